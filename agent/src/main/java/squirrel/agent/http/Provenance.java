@@ -1,0 +1,17 @@
+package squirrel.agent.http;
+
+/**
+ * Where a copy came from, and what it may be used for. Stored with the copy.
+ *
+ * @param shared it is keyed on the canonical request, and peers may have it
+ * @param vouched this node fetched it, or matched it to a hash from the origin or the URL
+ * @param seal the signature that came with a peer's copy, opaque to the store; empty for this
+ *     node's own fetch
+ */
+public record Provenance(boolean shared, boolean vouched, String seal) {
+  /** This node's own fetch, which stays on the machine. */
+  public static final Provenance LOCAL = new Provenance(false, true, "");
+
+  /** This node's own fetch, which the group may have. */
+  public static final Provenance OWN_SHARED = new Provenance(true, true, "");
+}

@@ -1,0 +1,11 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>squirrel</groupId>
+    <artifactId>squirrel</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>squirrel-protocol</artifactId>
+  <description>Ids, messages, Pastry and the sharing schemes, without sockets, threads or a clock</description>
+</project>
