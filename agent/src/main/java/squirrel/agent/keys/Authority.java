@@ -1,0 +1,155 @@
+package squirrel.agent.keys;
+
+import com.google.common.base.Splitter;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
+import java.security.KeyPair;
+import java.security.PrivateKey;
+import java.security.PublicKey;
+import java.security.cert.X509Certificate;
+import java.security.spec.PKCS8EncodedKeySpec;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+
+/**
+ * One of the user's own certificate authorities. Critical name constraints bind it to a set of
+ * hosts and their subdomains, and its key never leaves the machine.
+ */
+public final class Authority {
+  /** The name that the extension fetches to prove that its browser trusts the authority. */
+  public static final String PROBE = "probe.squirrel.invalid";
+
+  private static final int MAX_HOST_LENGTH = 253;
+  private static final Pattern HOST =
+      Pattern.compile("([a-z0-9_-]{1,63}\\.)*(?![0-9]+$)[a-z0-9_-]{1,63}");
+
+  /** Who trusts an authority. */
+  public enum Use {
+    /** For the listed sites. Browsers trust it. */
+    BROWSERS("ca"),
+    /** For the servers that {@code exec} learns. Only the commands that it runs trust it. */
+    TOOLS("ca-tools");
+
+    private final String fileName;
+
+    Use(String fileName) {
+      this.fileName = fileName;
+    }
+
+    private KeyFile file(Path keys) {
+      return new KeyFile(keys.resolve(fileName), "ca", "Delete it and run `squirrel install`.");
+    }
+  }
+
+  private final Use use;
+  private final Set<String> names;
+  private final PrivateKey key;
+  private final X509Certificate certificate;
+
+  private Authority(Use use, Set<String> names, PrivateKey key, X509Certificate certificate) {
+    this.use = use;
+    this.names = Set.copyOf(names);
+    this.key = key;
+    this.certificate = certificate;
+  }
+
+  /**
+   * The authority in the folder {@code keys}, made anew unless it covers all of {@code hosts}.
+   * Fewer hosts change nothing, so that removing a site needs no new trust. IP addresses among the
+   * hosts are left out: it never signs for one.
+   */
+  public static Authority open(Path keys, Use use, Collection<String> hosts) throws IOException {
+    Set<String> names = new TreeSet<>(Set.of(PROBE));
+    hosts.stream().filter(Authority::isHostName).forEach(names::add);
+    KeyFile file = use.file(keys);
+    return file.locked(
+        () -> {
+          Optional<Authority> old = read(keys, use);
+          if (old.isPresent() && names.stream().allMatch(old.get()::covers)) {
+            return old.get();
+          }
+          try {
+            return make(use, names, old).savedTo(file);
+          } catch (GeneralSecurityException e) {
+            throw new IOException("Could not make a certificate authority: " + e.getMessage(), e);
+          }
+        });
+  }
+
+  /** The authority as it is stored, if there is one. */
+  public static Optional<Authority> read(Path keys, Use use) throws IOException {
+    return use.file(keys).read(fields -> decode(use, fields));
+  }
+
+  private static Authority decode(Use use, KeyFile.Fields fields) throws GeneralSecurityException {
+    return new Authority(
+        use,
+        Set.copyOf(Splitter.on(' ').splitToList(fields.text("names"))),
+        KeyFactory.getInstance("EC").generatePrivate(new PKCS8EncodedKeySpec(fields.bytes("key"))),
+        Draft.decode(fields.bytes("certificate")));
+  }
+
+  /**
+   * Browsers get a new key, so that the old certificate is worthless wherever it lingers. Tools
+   * keep theirs, so that a build which has loaded the old certificate runs on undisturbed.
+   */
+  private static Authority make(Use use, Set<String> names, Optional<Authority> old)
+      throws IOException, GeneralSecurityException {
+    KeyPair pair =
+        use == Use.TOOLS && old.isPresent()
+            ? new KeyPair(old.get().certificate.getPublicKey(), old.get().key)
+            : Draft.newBrowserKey();
+    return new Authority(use, names, pair.getPrivate(), Profiles.authority(use, pair, names));
+  }
+
+  private Authority savedTo(KeyFile file) throws IOException, GeneralSecurityException {
+    file.write(
+        Map.of(
+            "names", String.join(" ", new TreeSet<>(names)),
+            "key", KeyFile.encode(key.getEncoded()),
+            "certificate", KeyFile.encode(certificate.getEncoded())));
+    return this;
+  }
+
+  private static boolean isHostName(String host) {
+    return host.length() <= MAX_HOST_LENGTH && HOST.matcher(host).matches();
+  }
+
+  /** Whether the constraints permit {@code host}, a name in lower-case ASCII. */
+  public boolean covers(String host) {
+    for (String name = host; ; name = name.substring(name.indexOf('.') + 1)) {
+      if (names.contains(name)) {
+        return isHostName(host);
+      }
+      if (name.indexOf('.') < 0) {
+        return false;
+      }
+    }
+  }
+
+  public Use use() {
+    return use;
+  }
+
+  public X509Certificate certificate() {
+    return certificate;
+  }
+
+  /** The certificate, without the key, in PEM. */
+  public String pem() {
+    return Pem.of(certificate);
+  }
+
+  /** Signs for any host: refusing those outside the constraints is the client's part. */
+  X509Certificate issue(String host, PublicKey subject, Instant from, Instant until)
+      throws IOException, GeneralSecurityException {
+    return Profiles.leaf(certificate, host, subject).valid(from, until).signedBy(key);
+  }
+}
