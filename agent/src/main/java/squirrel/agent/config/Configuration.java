@@ -1,0 +1,47 @@
+package squirrel.agent.config;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.collect.ImmutableMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What the machine-wide file and the user's file say together. The user's value wins, unless the
+ * setting is locked.
+ *
+ * @param values every setting by dotted name, as typed, defaults included
+ * @param groupCode the group that an administrator has chosen, if any
+ */
+public record Configuration(
+    Settings settings, Map<String, JsonNode> values, Locks locks, Optional<String> groupCode) {
+
+  static Configuration merge(Map<String, JsonNode> machine, Map<String, JsonNode> user) {
+    var locks = new Locks(Schema.LOCK.in(machine));
+    Map<String, JsonNode> values = new LinkedHashMap<>();
+    for (Setting<?> setting : Schema.USER.values()) {
+      String name = setting.name();
+      JsonNode underneath = machine.getOrDefault(name, setting.fallback());
+      values.put(name, locks.covers(name) ? underneath : user.getOrDefault(name, underneath));
+    }
+    Optional<String> code =
+        Optional.of(Schema.GROUP_CODE.in(machine)).filter(text -> !text.isEmpty());
+    return new Configuration(Schema.settings(values), ImmutableMap.copyOf(values), locks, code);
+  }
+
+  /**
+   * One setting's value as it would stand in the file.
+   *
+   * @throws SettingsException if there is no such setting
+   */
+  public String show(String name) {
+    Setting<?> setting = SettingsReader.find(name, Schema.USER);
+    return TomlEditor.render(values.getOrDefault(name, setting.fallback()));
+  }
+
+  /** Leaves out the values, among which are the group's code and perhaps a proxy's password. */
+  @Override
+  public String toString() {
+    return "Configuration" + locks.names();
+  }
+}

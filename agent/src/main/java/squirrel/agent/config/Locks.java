@@ -1,0 +1,28 @@
+package squirrel.agent.config;
+
+import java.util.List;
+
+/**
+ * What an administrator has fixed for every user of the machine.
+ *
+ * @param names settings, whole sections, or {@link #GROUP}
+ */
+public record Locks(List<String> names) {
+  /** The name under which membership is locked. */
+  public static final String GROUP = "group";
+
+  /** Whether the setting with this dotted name, or {@link #GROUP}, is locked. */
+  public boolean covers(String name) {
+    return names.stream().anyMatch(lock -> name.equals(lock) || name.startsWith(lock + "."));
+  }
+
+  static String checkName(String typed) {
+    var lock = new Locks(List.of(typed));
+    if (!lock.covers(GROUP) && Schema.USER.keySet().stream().noneMatch(lock::covers)) {
+      throw new SettingsException(
+          SettingsException.quote(typed)
+              + " cannot be locked; name \"group\", a section such as \"sites\", or a setting such as \"verify.mode\"");
+    }
+    return typed;
+  }
+}

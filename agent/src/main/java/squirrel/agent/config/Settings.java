@@ -1,0 +1,102 @@
+package squirrel.agent.config;
+
+import com.google.common.net.HostAndPort;
+import java.net.InetAddress;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import squirrel.protocol.scheme.Scheme;
+
+/** Every setting, checked, with one record for each section of the file. Sizes are in bytes. */
+public record Settings(
+    ProxySection proxy,
+    CacheSection cache,
+    SitesSection sites,
+    PeersSection peers,
+    OriginSection origin,
+    VerifySection verify,
+    SpreadSection spread,
+    LogSection log,
+    MetricsSection metrics) {
+
+  /** The proxy for command-line clients. Port 0 means any free port. */
+  public record ProxySection(int port, boolean auth, boolean debugHeaders) {}
+
+  /** The limits on disk and in memory, and the free disk space that the cache leaves alone. */
+  public record CacheSection(long size, long memory, long reserve) {}
+
+  /** Changes to the built-in list. {@link Sites} answers questions about the result. */
+  public record SitesSection(
+      List<String> add,
+      List<String> remove,
+      List<String> shareQuery,
+      List<String> shareContent,
+      boolean plainHttp) {}
+
+  /**
+   * How this member meets and serves others.
+   *
+   * @param address empty to choose automatically
+   * @param uploadRate bytes a second; 0 for no limit
+   * @param patience the silence that one request may spend on all peers together
+   */
+  public record PeersSection(
+      Optional<InetAddress> address,
+      int port,
+      boolean mdns,
+      List<HostAndPort> seeds,
+      Scheme scheme,
+      long uploadRate,
+      int maxUploads,
+      Duration patience) {}
+
+  /**
+   * How origins are reached.
+   *
+   * @param resolve addresses by lower-case host name
+   * @param proxy an upstream {@code http://host:port}; empty to use the system's
+   */
+  public record OriginSection(
+      List<Cidr> privateNetworks,
+      Map<String, InetAddress> resolve,
+      Optional<Path> caFile,
+      Optional<URI> proxy) {}
+
+  /** The mode, and the share of unvouched copies that is compared with the origin's. */
+  public record VerifySection(VerifyMode mode, double rate) {}
+
+  /** The techniques that spread the load of popular and large objects. */
+  public record SpreadSection(
+      boolean shedding,
+      int shedRate,
+      int moduloRadius,
+      int lookaround,
+      boolean anycast,
+      boolean invalidation,
+      boolean chunking,
+      boolean missAvoidance,
+      boolean preload,
+      long preloadBudget) {}
+
+  /** The log. */
+  public record LogSection(LogLevel level) {}
+
+  /** Prometheus metrics on loopback. */
+  public record MetricsSection(boolean enabled, int port) {}
+
+  public static Settings defaults() {
+    return Schema.settings(Map.of());
+  }
+
+  /**
+   * Reads the text of a settings file. What it leaves out keeps its default.
+   *
+   * @throws SettingsException naming the line and the cause
+   */
+  public static Settings parse(String toml) {
+    return Schema.settings(SettingsReader.read(toml, Schema.USER));
+  }
+}

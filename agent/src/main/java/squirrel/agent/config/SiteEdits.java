@@ -1,0 +1,43 @@
+package squirrel.agent.config;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * The changes to {@code sites.add} and {@code sites.remove} that put names on the list or off it.
+ */
+public final class SiteEdits {
+  private SiteEdits() {}
+
+  /** Takes names as {@link SiteName#parse} gives them. */
+  public static Map<String, JsonNode> of(
+      Settings settings, Collection<String> add, Collection<String> remove) {
+    Set<String> added = new LinkedHashSet<>(settings.sites().add());
+    Set<String> removed = new LinkedHashSet<>(settings.sites().remove());
+    add.stream().filter(name -> !Sites.builtIn().contains(name)).forEach(added::add);
+    removed.removeAll(add);
+    remove.stream().filter(Sites.builtIn()::contains).forEach(removed::add);
+    added.removeAll(remove);
+
+    Map<String, JsonNode> changes = new LinkedHashMap<>();
+    put(changes, "sites.add", settings.sites().add(), added);
+    put(changes, "sites.remove", settings.sites().remove(), removed);
+    return changes;
+  }
+
+  private static void put(
+      Map<String, JsonNode> changes, String name, List<String> before, Set<String> after) {
+    if (!after.equals(Set.copyOf(before))) {
+      ArrayNode list = JsonNodeFactory.instance.arrayNode();
+      after.forEach(list::add);
+      changes.put(name, list);
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package squirrel.agent.control;
+
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import com.google.common.util.concurrent.Uninterruptibles;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.StandardProtocolFamily;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import squirrel.agent.config.Folders;
+import squirrel.protocol.nativemsg.Frames;
+
+/** Listens on the control socket. The caller must hold the {@link AgentLock}. */
+public final class ControlServer implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(ControlServer.class);
+  private static final int MAX_CONNECTIONS = 128;
+
+  private final Path socket;
+  private final ServerSocketChannel listener;
+  private final Map<String, ControlHandler> handlers;
+  private final Semaphore room = new Semaphore(MAX_CONNECTIONS);
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(
+          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("control-%d").build());
+
+  /** Starts to answer requests, each by the handler of its type. */
+  public ControlServer(Folders folders, Map<String, ControlHandler> handlers) throws IOException {
+    UnixDomainSocketAddress address = SocketFolder.prepare(folders);
+    this.socket = address.getPath();
+    this.handlers = Map.copyOf(handlers);
+    Files.deleteIfExists(socket);
+    listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX).bind(address, MAX_CONNECTIONS);
+    threads.execute(this::accept);
+  }
+
+  private void accept() {
+    while (listener.isOpen()) {
+      try {
+        admit(listener.accept());
+      } catch (ClosedChannelException | RejectedExecutionException stopping) {
+        return;
+      } catch (IOException e) {
+        LOG.warn("Cannot accept a control connection: {}", e.toString());
+        Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(200));
+      }
+    }
+  }
+
+  private void admit(SocketChannel channel) throws IOException {
+    if (!room.tryAcquire()) {
+      try (channel) {
+        String why = "the agent already has " + MAX_CONNECTIONS + " connections; try again later";
+        Frames.write(
+            channel, new ControlException(ControlException.Code.FAILED, why).toFatalEvent());
+      }
+      return;
+    }
+    var session = new ControlSession(channel, handlers, threads);
+    session.onEnd(room::release);
+    threads.execute(session::serve);
+  }
+
+  /** Stops listening, and ends every connection. */
+  @Override
+  public void close() throws IOException {
+    listener.close();
+    Files.deleteIfExists(socket);
+    threads.shutdownNow();
+  }
+}
