@@ -47,6 +47,9 @@ final class Database implements AutoCloseable {
   Database(Path file) throws SQLException {
     SQLiteConfig config = new SQLiteConfig();
     config.setGetGeneratedKeys(false);
+    // Only a checkpoint, or a stranger, can hold the lock, and requests wait behind this
+    // connection.
+    config.setBusyTimeout(250);
     // As a URI, since the driver would read a question mark in a folder's name as options.
     connection =
         JDBC.createConnection(JDBC.PREFIX + file.toUri().toASCIIString(), config.toProperties());
