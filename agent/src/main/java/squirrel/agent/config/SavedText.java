@@ -2,6 +2,7 @@ package squirrel.agent.config;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Utf8;
+import com.google.common.primitives.Bytes;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
@@ -29,7 +30,10 @@ record SavedText(String text, Charset charset, boolean marked, String lineEnd) {
     if (charset.equals(StandardCharsets.ISO_8859_1)) {
       requireAsciiOutsideComments(text);
     }
-    return new SavedText(text, charset, raw.startsWith(MARK), raw.contains("\r\n") ? "\r\n" : "\n");
+    // The UTF-32 decoders swallow the mark, so look for it in the bytes.
+    boolean marked =
+        charset.newEncoder().canEncode(MARK) && Bytes.indexOf(bytes, MARK.getBytes(charset)) == 0;
+    return new SavedText(text, charset, marked, raw.contains("\r\n") ? "\r\n" : "\n");
   }
 
   /** The bytes of {@code changed}, in this file's encoding where that can hold them. */

@@ -39,10 +39,24 @@ final class SettingsReader {
   }
 
   static JsonNode tree(String text) {
+    requireShallowNames(text);
     try {
       return TOML.readTree(text);
     } catch (JsonProcessingException e) {
       throw syntaxError(text, e);
+    }
+  }
+
+  /** The parser limits brackets, but each dot of a name is a level too. */
+  private static void requireShallowNames(String text) {
+    int dots = 0;
+    for (int at = 0; at < text.length(); at = TomlOutline.tokenEnd(text, at)) {
+      char c = text.charAt(at);
+      dots = c == '.' ? dots + 1 : c == '\n' || c == ',' || c == '=' ? 0 : dots;
+      if (dots > MAX_NESTING) {
+        throw SettingsException.atLine(
+            TomlOutline.of(text).lineAt(at), "a name has over " + MAX_NESTING + " parts");
+      }
     }
   }
 
@@ -85,14 +99,15 @@ final class SettingsReader {
     TomlOutline outline = TomlOutline.of(text);
     Set<String> seen = new HashSet<>();
     for (TomlOutline.Statement statement : outline.statements()) {
-      int line = outline.lineAt(statement.start());
       if (!seen.add(statement.name()) && !statement.name().isEmpty()) {
         return SettingsException.atLine(
-            line, SettingsException.quote(statement.name()) + " appears twice; merge the two");
+            outline.lineAt(statement.start()),
+            SettingsException.quote(statement.name()) + " appears twice; merge the two");
       }
       String source = text.substring(statement.start(), statement.end());
       if (!isToml(source)) {
-        return SettingsException.atLine(line, hint(source) + " (" + cause + ")");
+        return SettingsException.atLine(
+            outline.lineAt(statement.start()), hint(source) + " (" + cause + ")");
       }
     }
     JsonLocation place = e.getLocation();

@@ -4,6 +4,7 @@ import com.google.common.base.CharMatcher;
 import com.google.common.net.InetAddresses;
 import com.google.common.net.InternetDomainName;
 import java.net.IDN;
+import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -17,6 +18,9 @@ public final class SiteName {
   private static final Set<String> PRIVATE_SUFFIXES =
       Set.of(
           "corp", "example", "home", "internal", "invalid", "lan", "local", "localdomain", "test");
+
+  /** What clouds put above their tenants' names; the last finds a wildcard rule. */
+  private static final List<String> TENANT_LABELS = List.of("s3", "blob.core", "any");
 
   private SiteName() {}
 
@@ -35,7 +39,22 @@ public final class SiteName {
               + " is a public suffix, under which many owners have sites; name one site, such as cdn."
               + host);
     }
+    if (isAboveAPublicSuffix(host)) {
+      throw new SettingsException(
+          host + " has sites of many owners under it; name one site, such as cdn." + host);
+    }
     return host;
+  }
+
+  /**
+   * Such as amazonaws.com, which is no suffix itself. Guava cannot list suffixes, so try the usual.
+   */
+  private static boolean isAboveAPublicSuffix(String host) {
+    return TENANT_LABELS.stream()
+        .map(label -> label + "." + host)
+        .anyMatch(
+            name ->
+                InternetDomainName.isValid(name) && InternetDomainName.from(name).isPublicSuffix());
   }
 
   static String host(String typed) {

@@ -33,9 +33,17 @@ public final class Sizes {
     if (bytes.compareTo(BigDecimal.valueOf(MOST)) > 0) {
       throw new SettingsException(SettingsException.quote(typed) + " is larger than any disk");
     }
-    if (prefix == null && bytes.stripTrailingZeros().scale() > 0) {
+    // Nobody means 500 bytes by a bare 500, and half the world reads 1.024 as a thousand and more.
+    if (size.group().matches("[\\d.]+")
+        && bytes.signum() > 0
+        && (bytes.scale() > 0 || bytes.longValue() < 1024)) {
       throw new SettingsException(
           SettingsException.quote(typed) + " needs a unit, such as MB or GB");
+    }
+    if (size.group(1).matches("[1-9]\\d{0,2}\\.\\d{3}")) {
+      throw new SettingsException(
+          SettingsException.quote(typed)
+              + " could mean a fraction or thousands; leave out the point or use fewer decimals");
     }
     return bytes.longValue();
   }

@@ -28,7 +28,9 @@ final class Spelling {
             .min(Comparator.comparingInt(candidate -> distance(typed, candidate)))
             .filter(nearest -> distance(typed, nearest) <= MOST_SLIPS);
     List<String> misplaced = known.stream().filter(other -> key(other).equals(key(typed))).toList();
-    if (!misplaced.isEmpty() && (misspelt.isEmpty() || !typed.contains("."))) {
+    if (!misplaced.isEmpty()
+        && !known.contains(typed)
+        && (!typed.contains(".") || sections.contains(section(typed)))) {
       return "it belongs under "
           + misplaced.stream()
               .map(other -> "[" + section(other) + "]")

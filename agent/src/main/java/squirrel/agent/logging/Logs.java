@@ -9,7 +9,6 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.OutputStreamAppender;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
-import ch.qos.logback.core.rolling.FixedWindowRollingPolicy;
 import ch.qos.logback.core.rolling.RollingFileAppender;
 import ch.qos.logback.core.rolling.SizeBasedTriggeringPolicy;
 import ch.qos.logback.core.spi.ContextAwareBase;
@@ -27,7 +26,6 @@ import squirrel.agent.config.LogLevel;
 public final class Logs extends ContextAwareBase implements Configurator {
   private static final String STDERR = "stderr";
   private static final FileSize FILE_SIZE = new FileSize(2 * FileSize.MB_COEFFICIENT);
-  private static final int OLDER_FILES = 3;
 
   @Override
   public ExecutionStatus configure(LoggerContext logs) {
@@ -35,9 +33,7 @@ public final class Logs extends ContextAwareBase implements Configurator {
     logs.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.WARN);
     // JmDNS warns of every odd packet on the LAN.
     logs.getLogger("javax.jmdns").setLevel(Level.ERROR);
-    var stderr = new ConsoleAppender<ILoggingEvent>();
-    stderr.setTarget("System.err");
-    attach(logs, STDERR, stderr);
+    attachStderr(logs);
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
   }
 
@@ -48,11 +44,9 @@ public final class Logs extends ContextAwareBase implements Configurator {
     appender.setContext(logs);
     appender.setFile(file.toString());
 
-    var older = new FixedWindowRollingPolicy();
+    var older = new NumberedRolling();
     older.setContext(logs);
     older.setParent(appender);
-    older.setFileNamePattern(file.toString().replace('\\', '/').replace("%", "\\%") + ".%i");
-    older.setMaxIndex(OLDER_FILES);
     older.start();
     appender.setRollingPolicy(older);
 
@@ -69,9 +63,18 @@ public final class Logs extends ContextAwareBase implements Configurator {
     };
   }
 
-  /** Stops logging to stderr, for an agent that nobody watches. */
-  public static void leaveStderr() {
+  /** Whether to log to stderr, which nobody watches for an agent in the background. */
+  public static void toStderr(boolean wanted) {
     logs().getLogger(Logger.ROOT_LOGGER_NAME).detachAppender(STDERR);
+    if (wanted) {
+      attachStderr(logs());
+    }
+  }
+
+  private static void attachStderr(LoggerContext logs) {
+    var stderr = new ConsoleAppender<ILoggingEvent>();
+    stderr.setTarget("System.err");
+    attach(logs, STDERR, stderr);
   }
 
   public static void setLevel(LogLevel level) {
