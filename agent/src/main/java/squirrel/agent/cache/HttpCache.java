@@ -1,0 +1,124 @@
+package squirrel.agent.cache;
+
+import java.io.IOException;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import org.eclipse.jetty.http.HttpHeader;
+import org.jspecify.annotations.Nullable;
+import squirrel.agent.http.Answer;
+import squirrel.agent.http.Call;
+import squirrel.agent.http.Reason;
+import squirrel.agent.rules.Conditions;
+import squirrel.agent.rules.Freshness;
+import squirrel.agent.rules.Ranges;
+import squirrel.agent.rules.Storability;
+import squirrel.agent.store.Entry;
+import squirrel.agent.store.Store;
+import squirrel.protocol.id.ObjectKey;
+
+/** An HTTP shared cache (RFC 9111) over a store. Safe for use by many threads. */
+public final class HttpCache {
+  /** Enough to get past a damaged copy and a damaged older variant behind it. */
+  private static final int MAX_TRIES = 3;
+
+  private final Store store;
+  private final InstantSource clock;
+  private final Flights flights = new Flights();
+  private final Admission admission;
+  private final Retrieval retrieval;
+  private final Answers answers;
+  private final Passing passing;
+
+  public HttpCache(Store store, InstantSource clock) {
+    this.store = store;
+    this.clock = clock;
+    Writes writes = new Writes();
+    admission = new Admission(store, clock, writes, flights);
+    Fetching fetching = new Fetching(store, clock, admission);
+    retrieval = new Retrieval(store, clock, writes, flights, fetching);
+    answers = new Answers(store, clock);
+    passing = new Passing(store, clock, admission, fetching, answers);
+  }
+
+  /** Answers any request, blocking until the head is known. */
+  public Answer serve(Call call, Source source) throws IOException {
+    Query query = new Query(call, source);
+    Reason bypass = Storability.ofRequest(call).orElse(null);
+    if (bypass != null) {
+      return query.control().onlyIfCached()
+          ? answers.of(call, Result.notCached(call.url()))
+          : passing.bypass(call, source, bypass);
+    }
+    for (int tries = 1; ; tries++) {
+      try {
+        return serve(query);
+      } catch (UnreadableCopyException e) {
+        store.remove(e.entry());
+        if (tries == MAX_TRIES) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private Answer serve(Query query) throws IOException {
+    Call call = query.call();
+    if (call.method().equals("HEAD") || Ranges.isPartial(call.headers())) {
+      return servePart(query);
+    }
+    // Without the client's validators, the origin would send a body that nobody keeps or needs.
+    Reason refusal =
+        Conditions.presentIn(call.headers()) ? flights.recentRefusal(query, clock.instant()) : null;
+    if (refusal != null
+        && !query.control().onlyIfCached()
+        && query.select(store.lookup(query.key())) == null) {
+      return passing.bypass(call, query.source(), refusal);
+    }
+    return answers.of(call, retrieval.obtain(query));
+  }
+
+  /** Neither a HEAD nor a seek waits for a whole body. */
+  private Answer servePart(Query query) throws IOException {
+    Found usable = retrieval.stored(query, null);
+    if (usable != null) {
+      return answers.of(query.call(), Result.of(usable));
+    } else if (query.control().onlyIfCached()) {
+      return answers.of(query.call(), Result.notCached(query.call().url()));
+    }
+    return passing.part(query.attempt(store.lookup(query.key()), clock.instant()));
+  }
+
+  /** Answers a GET for a fresh copy that is in memory, or returns null. Never blocks. */
+  public @Nullable Answer serveAtOnce(Call call, Source source) {
+    if (!call.method().equals("GET")
+        || call.headers().contains(HttpHeader.RANGE)
+        || Storability.ofRequest(call).isPresent()) {
+      return null;
+    }
+    Query query = new Query(call, source);
+    List<Entry> stored = store.lookupAtOnce(query.key());
+    Entry entry = stored == null ? null : query.select(stored);
+    if (entry == null) {
+      return null;
+    }
+    Freshness freshness = Terms.of(entry.head()).freshness();
+    Instant now = clock.instant();
+    return freshness.isFresh(now) && freshness.usable(query.control(), now)
+        ? answers.atOnce(call, entry)
+        : null;
+  }
+
+  /**
+   * Finds, validates or fetches and stores the whole response to a GET that {@link
+   * Storability#ofRequest} allows. The call's conditions and ranges are ignored.
+   */
+  public Found obtain(Call call, Source source) throws IOException {
+    return retrieval.obtain(new Query(call, source)).found();
+  }
+
+  /** Removes and counts the copies of a URL. Downloads in progress gain no further readers. */
+  public int invalidate(ObjectKey key) {
+    return admission.invalidate(key);
+  }
+}
