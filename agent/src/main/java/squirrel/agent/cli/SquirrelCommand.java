@@ -18,6 +18,7 @@ import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.Spec;
 import picocli.CommandLine.UnmatchedArgumentException;
+import squirrel.agent.cli.cache.CacheCommand;
 import squirrel.agent.config.FileErrors;
 import squirrel.agent.config.SettingsException;
 import squirrel.agent.config.Version;
@@ -33,7 +34,7 @@ import squirrel.agent.control.ControlException;
 final class SquirrelCommand implements Runnable {
   /** In the order of the help. Each is loaded only when needed, since reflection is slow. */
   private static final Map<String, Class<?>> COMMANDS =
-      ImmutableMap.<String, Class<?>>builder().buildOrThrow();
+      ImmutableMap.<String, Class<?>>builder().put("cache", CacheCommand.class).buildOrThrow();
 
   @Spec CommandSpec spec;
 

@@ -87,6 +87,8 @@ final class Intake implements AutoCloseable {
         throw new NotStoredException(Refusal.PURGED);
       }
       catalog.commit(entry, file);
+      // A slow download must not later replace a response that was fetched after it.
+      pumps.stream().filter(other -> other.precedes(pump)).forEach(Pump::purge);
     }
     onCommit.run();
   }

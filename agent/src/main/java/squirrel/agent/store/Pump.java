@@ -7,6 +7,7 @@ import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -18,7 +19,9 @@ import squirrel.protocol.id.Digest;
 /** Carries one body from its source into the store, for as long as anybody wants it. */
 final class Pump implements Runnable {
   private static final Logger LOG = LoggerFactory.getLogger(Pump.class);
+  private static final AtomicLong SERIALS = new AtomicLong();
 
+  private final long serial = SERIALS.incrementAndGet();
   private final Head head;
   private final Body source;
   private final Supplier<Provenance> atEnd;
@@ -202,6 +205,11 @@ final class Pump implements Runnable {
   /** Lets the readers finish, but keeps the response out of the store. */
   void purge() {
     purged = true;
+  }
+
+  /** Whether this write began before {@code other}, for the same slot. */
+  boolean precedes(Pump other) {
+    return serial < other.serial && Slot.of(head).equals(Slot.of(other.head));
   }
 
   boolean purged() {

@@ -8,7 +8,7 @@ public enum Refusal implements Reason {
   DISK_FULL("The disk is full, or down to the free space that cache.reserve keeps."),
   READ_ONLY("The cache folder cannot be written to."),
   BUSY("Other downloads in progress were taking up the cache."),
-  PURGED("It was purged while it was still arriving.");
+  PURGED("It was purged, or a newer response replaced it, while it was still arriving.");
 
   private final String sentence;
 

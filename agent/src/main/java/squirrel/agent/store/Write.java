@@ -58,6 +58,11 @@ public final class Write implements AutoCloseable {
     return new Write(pump, buffers);
   }
 
+  /** False for a claim that came after the last had been closed: fetch anew instead. */
+  public boolean claimed() {
+    return claimed;
+  }
+
   @Override
   public void close() {
     if (closed.compareAndSet(false, true)) {

@@ -226,6 +226,19 @@ class WriteTest {
   }
 
   @Test
+  void aSlowDownloadDoesNotReplaceOneThatBeganLater() throws IOException {
+    Tap tap = new Tap(100);
+    try (Store store = open(folder, ROOMY);
+        Write slow = begin(store, head("a"), tap)) {
+      Entry republished = put(store, head("a"), bytes(100, 2));
+      tap.feed(body, 0, 100);
+      tap.end();
+      assertThat(read(slow.reader(0))).isEqualTo(Arrays.copyOf(body, 100));
+      assertThat(store.lookup(key("a"))).containsExactly(republished);
+    }
+  }
+
+  @Test
   void theProvenanceIsTakenWhenTheBodyHasEnded() throws IOException {
     Provenance sealed = new Provenance(true, false, "signature");
     try (Store store = open(folder, ROOMY);
