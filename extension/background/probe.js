@@ -1,0 +1,78 @@
+/** @import {ProxyPort, Trouble} from "../shared/types.js" */
+
+export const PROBE_HOST = "probe.squirrel.invalid";
+
+const PROBE_URL = `https://${PROBE_HOST}/`;
+const PROBE_LIMIT_MS = 20_000;
+const ERROR_EVENT_WAIT_MS = 500;
+
+/** Firefox words certificate errors in the user's language, so the errors that are not about trust are the ones listed. */
+const NOT_ABOUT_TRUST =
+  /PROXY|TUNNEL|CONNECTION|TIMED_OUT|ABORT|NAME_NOT|UNKNOWN_HOST|NS_ERROR_NET_|NETWORK|BLOCKED|AUTH_/;
+
+/** Fetches one address through the agent, which teaches the browser the password and shows whether it trusts the CA. */
+export class Probe {
+  /** @type {ProxyPort | null} */
+  #proxy = null;
+  #answered = "";
+  /** @type {(error: string) => void} */
+  #onError = () => {};
+
+  constructor() {
+    const filter = { urls: [PROBE_URL] };
+    chrome.webRequest.onAuthRequired.addListener(
+      (details, answer) => void answer?.(this.#credentialsFor(details)),
+      filter,
+      ["asyncBlocking"],
+    );
+    chrome.webRequest.onErrorOccurred.addListener(({ error }) => this.#onError(error), filter);
+  }
+
+  /**
+   * @param {ProxyPort} proxy where the probe's host is steered
+   * @returns {Promise<Trouble | null>} null if the path works
+   */
+  async run(proxy) {
+    if (!(await chrome.permissions.contains({ origins: ["<all_urls>"] })))
+      return { code: "no_access" };
+    this.#proxy = proxy;
+    /** @type {Promise<string>} */
+    const error = new Promise((resolve) => {
+      this.#onError = resolve;
+    });
+    const signal = AbortSignal.timeout(PROBE_LIMIT_MS);
+    try {
+      // Without credentials mode "include", browsers do not ask for a proxy's password.
+      const response = await fetch(PROBE_URL, {
+        cache: "no-store",
+        credentials: "include",
+        signal,
+      });
+      return response.ok ? null : { code: "unreachable", detail: `HTTP ${response.status}` };
+    } catch {
+      // fetch() hides the cause; webRequest tells it, before or just after.
+      const cause = await Promise.race([
+        error,
+        new Promise((resolve) => setTimeout(resolve, ERROR_EVENT_WAIT_MS, "")),
+      ]);
+      return signal.aborted || NOT_ABOUT_TRUST.test(cause)
+        ? { code: "unreachable", detail: cause }
+        : { code: "untrusted" };
+    } finally {
+      this.#proxy = null;
+    }
+  }
+
+  /**
+   * Only the agent's own port gets the password, and only once a request: a second challenge means that it was wrong.
+   * @param {{requestId: string, isProxy: boolean, challenger: {host: string, port: number}}} details
+   */
+  #credentialsFor({ requestId, isProxy, challenger }) {
+    const proxy = this.#proxy;
+    const ours =
+      proxy && isProxy && challenger.host === "127.0.0.1" && challenger.port === proxy.port;
+    if (!ours || requestId === this.#answered) return { cancel: true };
+    this.#answered = requestId;
+    return { authCredentials: { username: proxy.username, password: proxy.password } };
+  }
+}

@@ -1,0 +1,33 @@
+const CERTIFICATE_ERROR = /cert|SEC_ERROR/i;
+const QUIET_MS = 10_000;
+
+/** Notices when the browser stops trusting the CA while it is steered: no browser falls back to direct for that. */
+export class TrustWatch {
+  #onDoubt;
+  #watched = "";
+  #quietUntil = 0;
+
+  /** @param {() => void} onDoubt */
+  constructor(onDoubt) {
+    this.#onDoubt = onDoubt;
+  }
+
+  /** @param {string[]} sites those that are steered now */
+  follow(sites) {
+    if (sites.join() === this.#watched) return;
+    this.#watched = sites.join();
+    const { onErrorOccurred } = chrome.webRequest;
+    onErrorOccurred.removeListener(this.#onError);
+    if (sites.length > 0)
+      onErrorOccurred.addListener(this.#onError, {
+        urls: sites.map((site) => `https://${site}/*`),
+      });
+  }
+
+  /** @param {{error: string}} request */
+  #onError = ({ error }) => {
+    if (!CERTIFICATE_ERROR.test(error) || Date.now() < this.#quietUntil) return;
+    this.#quietUntil = Date.now() + QUIET_MS;
+    this.#onDoubt();
+  };
+}

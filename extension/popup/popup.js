@@ -1,0 +1,75 @@
+/** @import {Status, TabReport, View} from "../shared/types.js" */
+import { plural, t } from "../shared/i18n.js";
+import { stateOf } from "../shared/state.js";
+import { actionButton, onAction } from "../ui/actions.js";
+import { ask, openPage, watch } from "../ui/agent.js";
+import { fill, h, localise } from "../ui/dom.js";
+import { saved, size } from "../ui/format.js";
+import { legend, masthead, sourceBar, suggestionRow } from "../ui/parts.js";
+import { troubleCards } from "../ui/troubles.js";
+
+localise();
+onAction("dashboard", () => openPage("dashboard"));
+onAction("setup", () => openPage("welcome"));
+const showMasthead = masthead();
+let views = 0;
+
+watch(async (view) => {
+  const turn = ++views;
+  const status = view.enabled ? view.status : null;
+  showMasthead(view);
+  fill("callouts", ...troubleCards(view), advice(view));
+  fill("figures", ...(status ? figures(status) : []));
+  const report = view.steering ? await tabReport() : null;
+  if (turn !== views) return;
+  fill("tab", ...(report ? tabSummary(report) : []));
+  const offer = !status?.locked.includes("sites") && report?.suggestion;
+  fill("suggestion", offer && h("h2", {}, t("suggestion_title")), offer && suggestionRow(offer));
+});
+
+/** @param {View} view */
+function advice(view) {
+  const state = stateOf(view);
+  if (state === "on" || state === "trouble") return null;
+  const key = state === "alone" && !view.status?.group ? "no_group" : state;
+  const join =
+    key === "no_group" &&
+    actionButton(t("action_group"), "group", () => openPage("welcome"), { class: "primary" });
+  return h("div.callout", {}, h("p", {}, t(`advice_${key}`)), join);
+}
+
+/** @param {Status} status */
+function figures({ bytes, peers }) {
+  return [
+    h(
+      "div.figure",
+      {},
+      h("dt", {}, t("figure_saved")),
+      h("dd.value", { id: "saved" }, size(saved(bytes))),
+    ),
+    h(
+      "div.figure",
+      {},
+      h("dt", {}, t("figure_peers")),
+      h("dd.value", { id: "peers" }, peers.length.toLocaleString()),
+    ),
+  ];
+}
+
+/** @returns {Promise<TabReport | null>} null if the agent went away meanwhile, which the next view shows */
+async function tabReport() {
+  const [tab] = await chrome.tabs.query({ active: true, currentWindow: true });
+  return ask("tab", { tabId: tab?.id }).catch(() => null);
+}
+
+/** @param {TabReport} report */
+function tabSummary({ files, peerFiles, bytes }) {
+  const title = h("h2", {}, t("tab_title"));
+  if (files === 0) return [title, h("p", {}, t("tab_nothing"))];
+  return [
+    title,
+    h("b", {}, plural("tab_files", files, peerFiles.toLocaleString())),
+    sourceBar(bytes),
+    legend(bytes),
+  ];
+}

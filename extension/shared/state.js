@@ -1,0 +1,44 @@
+/** @import {Trouble, View} from "./types.js" */
+
+/** @typedef {"on" | "alone" | "starting" | "off" | "trouble"} State */
+
+/**
+ * Everything that is wrong, the gravest first.
+ * @param {View} view
+ * @returns {Trouble[]}
+ */
+export function troublesOf({ enabled, trouble, status }) {
+  if (!enabled) return [];
+  const problems = (status?.problems ?? []).map(({ code, message }) => ({ code, detail: message }));
+  return trouble ? [trouble, ...problems] : problems;
+}
+
+/**
+ * What the user should know although Squirrel works.
+ * @param {View} view
+ * @returns {Trouble[]}
+ */
+export function noticesOf({ enabled, status }) {
+  if (!enabled || !status) return [];
+  const caught = status.blocked.filter((member) => member.caught).map(({ id }) => id.slice(0, 8));
+  return [
+    { code: "caught", detail: caught.join(", ") },
+    { code: "direct_hosts", detail: status.direct_hosts.join(", ") },
+  ].filter(({ detail }) => detail);
+}
+
+/**
+ * @param {View} view
+ * @returns {State}
+ */
+export function stateOf(view) {
+  if (!view.enabled) return "off";
+  if (troublesOf(view).length > 0) return "trouble";
+  if (!view.steering || !view.status) return "starting";
+  return view.status.peers.length > 0 ? "on" : "alone";
+}
+
+/** @param {State} state */
+export function iconOf(state) {
+  return state === "starting" ? "off" : state;
+}

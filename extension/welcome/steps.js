@@ -1,0 +1,17 @@
+/** @import {View} from "../shared/types.js" */
+
+/** @typedef {"waiting" | "current" | "done"} Progress */
+
+/**
+ * How far set-up has come.
+ * @param {View} view
+ * @returns {{agent: Progress, trust: Progress, group: Progress}}
+ */
+export function progressOf({ status, steering }) {
+  if (!status) return { agent: "current", trust: "waiting", group: "waiting" };
+  return {
+    agent: "done",
+    trust: steering ? "done" : "current",
+    group: status.group ? "done" : steering ? "current" : "waiting",
+  };
+}

@@ -1,0 +1,92 @@
+/** @import {Status, View} from "../shared/types.js" */
+import { plural, t } from "../shared/i18n.js";
+import { actionButton, onAction } from "../ui/actions.js";
+import { ask, watch } from "../ui/agent.js";
+import { byId, fill, h, inputById, localise } from "../ui/dom.js";
+import { codeBox, modeChoice, showLocks } from "../ui/parts.js";
+import { troubleCard, troubleCards } from "../ui/troubles.js";
+import { progressOf } from "./steps.js";
+
+localise();
+const showMode = modeChoice();
+
+onAction("join", async () => {
+  await ask("group.join", { code: inputById("code").value });
+  inputById("code").value = "";
+  byId("to-dashboard").focus();
+});
+onAction("create", async () => {
+  const { code } = await ask("group.create");
+  fill("invitation", codeBox(code));
+  byId("invitation").querySelector("button")?.focus();
+});
+
+watch((view) => {
+  const progress = progressOf(view);
+  for (const [step, value] of Object.entries(progress))
+    byId(`step-${step}`).dataset.progress = value;
+  // The session's own trouble appears in the step that it blocks.
+  fill("callouts", ...troubleCards({ ...view, trouble: null }));
+  showAgent(view);
+  showTrust(view);
+  showGroup(progress.group === "waiting" ? null : view.status);
+  byId("finish").hidden = Object.values(progress).some((value) => value !== "done");
+});
+
+/** @param {View} view */
+function showAgent({ status, trouble }) {
+  if (status || !trouble) {
+    fill("agent-summary", status ? t("agent_running", status.version) : t("agent_looking"));
+    fill("agent-body");
+  } else if (trouble.code === "missing") {
+    fill("agent-summary", t("agent_missing"));
+    fill(
+      "agent-body",
+      h("p", {}, t("agent_install")),
+      h("code.command", {}, "squirrel install"),
+      h("p.muted", {}, t("agent_waiting")),
+    );
+  } else {
+    fill("agent-summary");
+    fill("agent-body", troubleCard(trouble));
+  }
+}
+
+/** @param {View} view */
+function showTrust({ enabled, status, steering, trouble }) {
+  const primary = { class: "primary" };
+  if (!status || steering) {
+    fill("trust-summary", t(steering ? "trust_done" : "trust_later"));
+    fill("trust-body");
+  } else if (!enabled) {
+    fill("trust-summary", t("advice_off"));
+    fill(
+      "trust-body",
+      actionButton(t("action_on"), "on", () => ask("switch", { enabled: true }), primary),
+    );
+  } else if (trouble?.code === "untrusted") {
+    fill("trust-summary", t("trouble_untrusted"));
+    const button = actionButton(t("action_trust"), "trust", () => ask("trust"), primary);
+    fill("trust-body", h("p", {}, t("trust_text")), button, h("div.outcome", { role: "alert" }));
+  } else {
+    fill("trust-summary", !trouble && t("trust_checking"));
+    fill("trust-body", trouble && troubleCard(trouble));
+  }
+}
+
+/** @param {Status | null} status null until the earlier steps are done */
+function showGroup(status) {
+  byId("group-body").hidden = !status;
+  if (!status?.group) {
+    fill("group-summary", t("group_text"));
+  } else {
+    fill(
+      "group-summary",
+      status.peers.length > 0 ? plural("group_peers", status.peers.length) : t("group_alone"),
+    );
+  }
+  if (!status) return;
+  byId("entry").hidden = Boolean(status.group) || status.locked.includes("group");
+  showMode(status);
+  showLocks(status);
+}
