@@ -1,0 +1,151 @@
+package squirrel.protocol.spread;
+
+import com.google.common.collect.Lists;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import squirrel.protocol.id.NodeId;
+import squirrel.protocol.id.ObjectId;
+import squirrel.protocol.ring.Peer;
+import squirrel.protocol.scheme.Ask;
+
+/**
+ * A home's knowledge of who holds its objects, and what it does with it: hot-spot shedding, modulo
+ * caching, anycast, and finding the holders of an old version.
+ *
+ * @param <K> what names an object
+ */
+public final class Crowds<K> {
+  /** Objects and holders remembered in all; past this the least recently asked for are dropped. */
+  static final int MAX_ENTRIES = 50_000;
+
+  /** Requests in a minute from which modulo caching counts an object as popular. */
+  static final int POPULAR = 4;
+
+  private final Supplier<Spread> settings;
+  private final Map<K, Crowd> crowds = new LinkedHashMap<>(4, 0.75f, true);
+  private int entries;
+
+  public Crowds(Supplier<Spread> settings) {
+    this.settings = settings;
+  }
+
+  /**
+   * Places a request that the home was advised to serve, and counts the requester as a holder.
+   *
+   * @param via the nodes between the requester and the home, in the order of the route
+   */
+  public Placement place(K key, ObjectId id, String version, Ask ask, List<Peer> via, long now) {
+    Spread spread = settings.get();
+    if (!spread.tracksHolders()) {
+      return Placement.AT_HOME;
+    }
+    return change(
+        key,
+        crowd -> {
+          ask.tried().forEach(crowd::remove);
+          // Others may be waiting on a former holder, and a retry has lost time enough.
+          boolean fromHome = crowd.remove(ask.requester().id()) || !ask.tried().isEmpty();
+          Placement placement =
+              fromHome ? Placement.AT_HOME : decide(spread, crowd, id, version, ask, via, now);
+          if (placement.sources().isEmpty()) {
+            crowd.servedByHome.add(now);
+          }
+          if (ask.callable()) {
+            crowd.add(ask.requester(), version);
+          }
+          return placement;
+        });
+  }
+
+  /**
+   * Records a holder that was not placed: one that reported, or that the home fetched for.
+   *
+   * @return the holders of other versions, to be told through a {@link HolderTree}
+   */
+  public List<Peer> held(K key, Peer holder, String version) {
+    Spread spread = settings.get();
+    if (!spread.tracksHolders()) {
+      return List.of();
+    }
+    return change(
+        key,
+        crowd -> {
+          crowd.add(holder, version);
+          List<Peer> outdated = crowd.dropAllBut(version);
+          return spread.invalidation() ? outdated : List.of();
+        });
+  }
+
+  /** The members thought to hold a version, for instance to fetch chunks from. */
+  public List<Peer> holders(K key, String version) {
+    Crowd crowd = crowds.get(key);
+    return crowd == null ? List.of() : crowd.holding(version);
+  }
+
+  public void forget(K key) {
+    Crowd crowd = crowds.remove(key);
+    entries -= crowd == null ? 0 : 1 + crowd.size();
+  }
+
+  /** Takes a member that has died or left out of every crowd. */
+  public void failed(NodeId member) {
+    crowds.values().forEach(crowd -> entries -= crowd.remove(member) ? 1 : 0);
+  }
+
+  private static Placement decide(
+      Spread spread, Crowd crowd, ObjectId id, String version, Ask ask, List<Peer> via, long now) {
+    int rate = spread.shedRate();
+    boolean hot = spread.shedding() && crowd.servedByHome.count(now) >= rate;
+    Crowd.Among among =
+        spread.anycast()
+            ? Crowd.Among.ALL
+            : hot ? Crowd.Among.REPLICAS : Crowd.Among.REPLICAS_ON_ROUTE;
+    List<Peer> sources = crowd.assign(version, among, via, rate, now);
+    List<Peer> wanted = new ArrayList<>();
+    if (hot && sources.isEmpty()) {
+      // Every replica is at its rate: one more is needed, and until then they share the excess.
+      sources = crowd.assign(version, Crowd.Among.REPLICAS, via, Integer.MAX_VALUE, now);
+      previousNode(crowd, version, ask, via).ifPresent(wanted::add);
+    }
+    if (crowd.asked.add(now) >= POPULAR && sources.isEmpty()) {
+      wanted.addAll(Modulo.keepers(id, via, spread.moduloRadius()));
+    }
+    List<Peer> keepers = new ArrayList<>();
+    for (Peer peer : wanted) {
+      if (crowd.appoint(peer, version, now) && !peer.equals(ask.requester())) {
+        keepers.add(peer);
+      }
+    }
+    return new Placement(sources, List.copyOf(keepers));
+  }
+
+  /** The last node before the home that has no copy yet. On a route of one hop, the requester. */
+  private static Optional<Peer> previousNode(Crowd crowd, String version, Ask ask, List<Peer> via) {
+    List<Peer> holding = crowd.holding(version);
+    return Lists.reverse(via).stream()
+        .filter(peer -> !holding.contains(peer))
+        .findFirst()
+        .or(() -> Optional.of(ask.requester()).filter(unused -> ask.callable()));
+  }
+
+  private <T> T change(K key, Function<Crowd, T> action) {
+    Crowd crowd = crowds.get(key);
+    if (crowd == null) {
+      crowd = new Crowd();
+      crowds.put(key, crowd);
+      entries++;
+    }
+    int before = crowd.size();
+    T result = action.apply(crowd);
+    entries += crowd.size() - before;
+    while (entries > MAX_ENTRIES) {
+      forget(crowds.keySet().iterator().next());
+    }
+    return result;
+  }
+}
