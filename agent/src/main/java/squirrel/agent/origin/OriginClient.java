@@ -1,0 +1,210 @@
+package squirrel.agent.origin;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.util.IO;
+import org.jspecify.annotations.Nullable;
+import squirrel.agent.config.Settings;
+import squirrel.agent.config.Settings.OriginSection;
+import squirrel.agent.http.Call;
+import squirrel.agent.http.Client;
+import squirrel.agent.http.HopByHop;
+import squirrel.agent.http.Reply;
+import squirrel.agent.http.Url;
+
+/**
+ * Fetches from origins, and changes nothing on the way but the hop-by-hop headers. It follows no
+ * redirect and always checks certificates.
+ *
+ * <p>Its failures say what happened in words fit to show, and {@link Failure#of} gives their kind.
+ */
+public final class OriginClient implements Closeable {
+  /** How long an origin may say nothing. Long polls need minutes. */
+  static final Duration SILENCE = Duration.ofMinutes(5);
+
+  /**
+   * The answer to a WebSocket handshake.
+   *
+   * @param socket after a 101, the connection, which closing the reply's body closes; otherwise
+   *     null
+   */
+  public record Upgrade(Reply reply, @Nullable Socket socket) {}
+
+  private final Supplier<Settings> settings;
+  private final Supplier<SystemProxy> systemProxy;
+  private final Names names;
+  private final Dialer dialer;
+  private final OriginTls tls = new OriginTls();
+  private volatile int ownPort;
+  private volatile SystemProxy adopted = SystemProxy.NONE;
+  private @Nullable Pool pool;
+  private boolean closed;
+
+  public OriginClient(Supplier<Settings> settings) {
+    this(settings, new SystemProxyWatch(), Names.Dns.SYSTEM);
+  }
+
+  OriginClient(Supplier<Settings> settings, Supplier<SystemProxy> systemProxy, Names.Dns dns) {
+    this.settings = settings;
+    this.systemProxy = systemProxy;
+    this.names = new Names(dns);
+    this.dialer = new Dialer(names);
+  }
+
+  /** Sends {@code call} and waits for the head of the answer. */
+  public Reply fetch(Call call) throws IOException {
+    return fetch(call, !call.url().secure() && mustGuard(call.url().host(), call.client()));
+  }
+
+  /** The same, but connects only to a public address or one in {@code origin.private_networks}. */
+  public Reply fetchGuarded(Call call) throws IOException {
+    return fetch(call, true);
+  }
+
+  /**
+   * Whether all of the host's addresses are public or in {@code origin.private_networks}. May wait
+   * for DNS.
+   */
+  public boolean permitted(String host) {
+    return names.permitted(host, settings.get().origin());
+  }
+
+  /** A connection for a blind tunnel. */
+  public Socket connect(Url server, Client client) throws IOException {
+    return dialer.dial(way(server, client, true, mustGuard(server.host(), client))).socket();
+  }
+
+  /** Passes a WebSocket handshake on, over a connection of its own. */
+  public Upgrade upgrade(Call call) throws IOException {
+    Url url = call.url();
+    Way way = way(url, call.client(), true, !url.secure() && mustGuard(url.host(), call.client()));
+    return solo(
+        way,
+        call,
+        HttpFields.build()
+            .add(HttpHeader.CONNECTION, "Upgrade")
+            .add(HttpHeader.UPGRADE, "websocket"));
+  }
+
+  /** The operating system's proxy settings. Only the first call may wait. */
+  public SystemProxy systemProxy() {
+    return systemProxy.get().without(ownPort);
+  }
+
+  /**
+   * Takes the proxy that a command's environment names, in place of the system's, for all but
+   * browsers. An empty {@code proxy} drops it.
+   *
+   * @param noProxy the exceptions, as in {@code no_proxy}
+   */
+  public void adoptUpstream(String proxy, String noProxy) {
+    adopted = ProxySettings.fromEnvironment(Map.of("all_proxy", proxy, "no_proxy", noProxy));
+  }
+
+  /** Names the agent's own proxy port, which must never be taken for an upstream proxy. */
+  public void neverThrough(int port) {
+    ownPort = port;
+  }
+
+  /** Loads what the first fetch would otherwise wait for. Call it off the start-up path. */
+  public void warmUp() {
+    try {
+      pool();
+    } catch (IOException stopped) {
+      return;
+    }
+    tls.context(settings.get().origin().caFile());
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    IO.close(pool);
+  }
+
+  private Reply fetch(Call call, boolean guarded) throws IOException {
+    Url url = call.url();
+    // Guarding whenever it costs nothing lets both kinds of fetch share connections, and tells the
+    // caller where the answer came from.
+    Way way = way(url, call.client(), url.secure(), guarded || permitted(url.host()));
+    Reply reply =
+        SoloExchange.isNeededFor(url)
+            ? solo(way, call, HttpFields.from(HttpFields.CONNECTION_CLOSE)).reply()
+            : pool().fetch(way, call);
+    if (reply.status() < HttpStatus.OK_200
+        || reply.status() == HttpStatus.PROXY_AUTHENTICATION_REQUIRED_407) {
+      reply.body().close();
+      // A client would answer a 407 with the agent's password, and then ask its user for another.
+      boolean login = reply.status() >= HttpStatus.OK_200 && way.upstream() != null;
+      throw new OriginException(
+          login ? Failure.UPSTREAM_PROXY : Failure.MALFORMED,
+          url.host(),
+          "the status was " + reply.status());
+    }
+    return Reply.fromOrigin(
+        reply.status(), HopByHop.strip(reply.headers()), reply.body(), reply.permitted());
+  }
+
+  private Upgrade solo(Way way, Call call, HttpFields connection) throws IOException {
+    Socket plain = dialer.dial(way).socket();
+    try {
+      plain.setSoTimeout((int) SILENCE.toMillis());
+      Socket socket = call.url().secure() ? tls.secure(plain, way) : plain;
+      Reply reply = SoloExchange.send(socket, way, call, connection);
+      return new Upgrade(
+          reply, reply.status() == HttpStatus.SWITCHING_PROTOCOLS_101 ? socket : null);
+    } catch (IOException | RuntimeException e) {
+      IO.close(plain);
+      throw OriginException.explain(e, way.host());
+    }
+  }
+
+  /**
+   * A browser cannot see where a proxied request goes, so its own rules against reaching local
+   * services do not apply. This one stands in wherever no certificate proves who answers.
+   */
+  private boolean mustGuard(String host, Client client) {
+    return client == Client.BROWSER && !settings.get().origin().resolve().containsKey(host);
+  }
+
+  private Way way(Url url, Client client, boolean tunnelled, boolean guarded) {
+    OriginSection origin = settings.get().origin();
+    Optional<Upstream> upstream = origin.proxy().flatMap(uri -> Upstream.parse(uri.toString()));
+    if (origin.proxy().isEmpty()) {
+      upstream = proxyFor(url.host(), client, origin).upstreamFor(url.host(), url.secure());
+    }
+    return new Way(
+        url.host(),
+        url.port(),
+        tunnelled,
+        guarded,
+        upstream.filter(proxy -> !SystemProxy.isOwn(proxy, ownPort)).orElse(null),
+        origin);
+  }
+
+  private SystemProxy proxyFor(String host, Client client, OriginSection origin) {
+    SystemProxy named = adopted;
+    if (client != Client.BROWSER && !named.isNone()) {
+      return named;
+    }
+    return origin.resolve().containsKey(host) ? SystemProxy.NONE : systemProxy();
+  }
+
+  private synchronized Pool pool() throws IOException {
+    if (closed) {
+      throw new IOException("The agent is stopping");
+    }
+    if (pool == null) {
+      pool = new Pool(dialer, tls);
+    }
+    return pool;
+  }
+}

@@ -1,0 +1,93 @@
+package squirrel.agent.proxy;
+
+import java.io.IOException;
+import java.net.StandardSocketOptions;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.LongAdder;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.io.SocketChannelEndPoint;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import squirrel.agent.http.Client;
+
+/** A listening socket on loopback, and what is known of those who use it. */
+final class Port extends ServerConnector {
+  /**
+   * Longer than an origin may be silent, so that the origin's failure is the one that is reported.
+   */
+  private static final Duration IDLE = Duration.ofMinutes(6);
+
+  private static final int BACKLOG = 1024;
+  private static final int SELECTORS = Math.min(Runtime.getRuntime().availableProcessors(), 4);
+
+  private final Client client;
+  private final Runnable reshake;
+  private final AtomicBoolean reshaken = new AtomicBoolean();
+  private final LongAdder begun = new LongAdder();
+  private final LongAdder ended = new LongAdder();
+
+  Port(Server server, Client client, Runnable reshake) {
+    super(server, 1, client == Client.TOOL ? SELECTORS : 1, Framing.factories());
+    this.client = client;
+    this.reshake = reshake;
+    setHost("127.0.0.1");
+    setIdleTimeout(IDLE.toMillis());
+    setAcceptQueueSize(BACKLOG);
+  }
+
+  static Port of(Request request) {
+    return (Port) request.getConnectionMetaData().getConnector();
+  }
+
+  /**
+   * Ends a connection so that its client sees a failure: after an orderly close, a browser does not
+   * fall back to direct.
+   */
+  static void reset(EndPoint endPoint) {
+    EndPoint network = endPoint;
+    while (network instanceof EndPoint.Wrapper wrapper) {
+      network = wrapper.unwrap();
+    }
+    try {
+      ((SocketChannelEndPoint) network).getChannel().setOption(StandardSocketOptions.SO_LINGER, 0);
+      network.close();
+    } catch (IOException closedAlready) {
+      network.close(closedAlready);
+    }
+  }
+
+  void listen(int number) throws IOException {
+    setPort(number);
+    open();
+  }
+
+  Client client() {
+    return client;
+  }
+
+  /** Asks the browser, once, to shake hands again. */
+  void reshake() {
+    if (isOpen() && reshaken.compareAndSet(false, true)) {
+      reshake.run();
+    }
+  }
+
+  /** Counts a request or a tunnel, until {@link #end}. */
+  void begin() {
+    begun.increment();
+  }
+
+  void end() {
+    ended.increment();
+  }
+
+  long begun() {
+    return begun.sum();
+  }
+
+  boolean isBusy() {
+    return ended.sum() != begun.sum();
+  }
+}
