@@ -19,6 +19,9 @@ import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.Spec;
 import picocli.CommandLine.UnmatchedArgumentException;
 import squirrel.agent.cli.cache.CacheCommand;
+import squirrel.agent.cli.setup.DoctorCommand;
+import squirrel.agent.cli.setup.InstallCommand;
+import squirrel.agent.cli.setup.UninstallCommand;
 import squirrel.agent.config.FileErrors;
 import squirrel.agent.config.SettingsException;
 import squirrel.agent.config.Version;
@@ -34,7 +37,12 @@ import squirrel.agent.control.ControlException;
 final class SquirrelCommand implements Runnable {
   /** In the order of the help. Each is loaded only when needed, since reflection is slow. */
   private static final Map<String, Class<?>> COMMANDS =
-      ImmutableMap.<String, Class<?>>builder().put("cache", CacheCommand.class).buildOrThrow();
+      ImmutableMap.<String, Class<?>>builder()
+          .put("install", InstallCommand.class)
+          .put("uninstall", UninstallCommand.class)
+          .put("doctor", DoctorCommand.class)
+          .put("cache", CacheCommand.class)
+          .buildOrThrow();
 
   @Spec CommandSpec spec;
 

@@ -134,6 +134,16 @@ public final class Authority {
     }
   }
 
+  /** The hosts in its constraints. */
+  public Set<String> names() {
+    return names;
+  }
+
+  /** Its certificate's common name, which differs for each key. */
+  public String name() {
+    return Profiles.nameOf(use, certificate.getPublicKey());
+  }
+
   public Use use() {
     return use;
   }

@@ -35,9 +35,7 @@ final class Profiles {
   static X509Certificate authority(Authority.Use use, KeyPair pair, Set<String> names)
       throws IOException, GeneralSecurityException {
     byte[] keyId = keyId(pair.getPublic());
-    // Trust stores look authorities up by name, so each key has a name of its own.
-    String title = use == Authority.Use.BROWSERS ? "Squirrel CA " : "Squirrel tools CA ";
-    X500Name name = name(title + HexFormat.of().formatHex(keyId, 0, 6));
+    X500Name name = name(nameOf(use, pair.getPublic()));
     return new Draft(name, name, info(pair.getPublic()), Draft.randomSerial())
         .valid(Draft.ALWAYS_FROM, Draft.ALWAYS_UNTIL)
         .critical(Extension.basicConstraints, new BasicConstraints(0))
@@ -46,6 +44,12 @@ final class Profiles {
         .with(Extension.extendedKeyUsage, new ExtendedKeyUsage(KeyPurposeId.id_kp_serverAuth))
         .with(Extension.subjectKeyIdentifier, new SubjectKeyIdentifier(keyId))
         .signedBy(pair.getPrivate());
+  }
+
+  /** Trust stores look authorities up by name, so each key has a name of its own. */
+  static String nameOf(Authority.Use use, PublicKey key) {
+    String title = use == Authority.Use.BROWSERS ? "Squirrel CA " : "Squirrel tools CA ";
+    return title + HexFormat.of().formatHex(keyId(key), 0, 6);
   }
 
   static Draft leaf(X509Certificate authority, String host, PublicKey key) throws IOException {

@@ -1,0 +1,103 @@
+package squirrel.agent.setup;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Ascii;
+import com.google.common.base.Stopwatch;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import com.google.common.util.concurrent.Uninterruptibles;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import squirrel.agent.config.Folders;
+import squirrel.agent.control.AgentLock;
+import squirrel.agent.control.ControlClient;
+import squirrel.installer.Finding;
+import squirrel.installer.Plan;
+
+/**
+ * Plans {@code uninstall}: stop the agent, undo the browsers' set-up, and perhaps delete the data.
+ */
+public final class Removal {
+  private static final Duration PATIENCE = Duration.ofSeconds(60);
+
+  private Removal() {}
+
+  public static Plan plan(Folders folders, Setup setup, boolean purge) throws IOException {
+    List<Finding> first = new ArrayList<>();
+    Plan browsers = setup.uninstall();
+    if (isRunning(folders)) {
+      first.add(new Finding.Change("The agent is running.", "Stop the agent", () -> stop(folders)));
+    }
+    return new Plan(first).and(browsers.findings()).and(purge ? purge(folders) : List.of());
+  }
+
+  private static List<Finding> purge(Folders folders) {
+    return ImmutableMap.of(
+            "the cache", folders.cache(),
+            "the keys, with the group's code", folders.keys(),
+            "the settings", folders.configFile(),
+            "the figures", folders.state(),
+            "the logs", folders.logs(),
+            "the agent's socket and locks", folders.run())
+        .entrySet()
+        .stream()
+        .filter(part -> Files.exists(part.getValue(), LinkOption.NOFOLLOW_LINKS))
+        .<Finding>map(
+            part ->
+                new Finding.Change(
+                    part.getValue() + " exists.",
+                    "Delete " + part.getKey() + ", " + part.getValue(),
+                    () -> delete(part.getValue())))
+        .toList();
+  }
+
+  /** A link is deleted, and what it points to is kept. */
+  private static void delete(Path path) throws IOException {
+    if (Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
+      MoreFiles.deleteRecursively(path, RecursiveDeleteOption.ALLOW_INSECURE);
+    }
+    Path above = requireNonNull(path.getParent());
+    boolean ours = Ascii.equalsIgnoreCase(String.valueOf(above.getFileName()), "squirrel");
+    if (ours
+        && Files.isDirectory(above, LinkOption.NOFOLLOW_LINKS)
+        && MoreFiles.listFiles(above).isEmpty()) {
+      Files.delete(above);
+    }
+  }
+
+  private static boolean isRunning(Folders folders) throws IOException {
+    Optional<ControlClient> agent = ControlClient.connect(folders);
+    if (agent.isPresent()) {
+      agent.get().close();
+    }
+    return agent.isPresent();
+  }
+
+  /** The agent holds its lock until it has let go of every file. */
+  private static void stop(Folders folders) throws IOException {
+    Optional<ControlClient> running = ControlClient.connect(folders);
+    if (running.isPresent()) {
+      try (ControlClient agent = running.get()) {
+        agent.call("stop");
+      }
+    }
+    for (Stopwatch waited = Stopwatch.createStarted(); waited.elapsed().compareTo(PATIENCE) < 0; ) {
+      Optional<AgentLock> lock = AgentLock.acquire(folders);
+      if (lock.isPresent()) {
+        lock.get().close();
+        return;
+      }
+      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100));
+    }
+    throw new IOException(
+        "it is still running; close your browsers, and stop any service that starts it");
+  }
+}
