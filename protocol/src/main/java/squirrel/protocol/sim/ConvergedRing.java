@@ -147,6 +147,12 @@ public final class ConvergedRing {
     return path;
   }
 
+  /** Whether {@link #locate} would be answered, rightly, by the route cache of {@code from}. */
+  public boolean cached(NodeId from, RingId key, long nowMillis) {
+    Peer cached = node(from).routes.get(key, nowMillis);
+    return cached != null && !view(from).leaves().covers(key) && cached.equals(home(key));
+  }
+
   private RingView converge(NodeId self) {
     List<Peer> known = new ArrayList<>();
     SplittableRandom random = new SplittableRandom(self.lo());

@@ -1,0 +1,44 @@
+package squirrel.agent.overlay;
+
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * The silence that one user request may spend on all peers together. A peer that is slow but shows
+ * signs of life costs nothing.
+ */
+public final class Budget {
+  private final AtomicLong nanos;
+
+  private Budget(Duration total) {
+    nanos = new AtomicLong(total.toNanos());
+  }
+
+  public static Budget of(Duration total) {
+    return new Budget(total);
+  }
+
+  public Duration remaining() {
+    return Duration.ofNanos(Math.max(0, nanos.get()));
+  }
+
+  public boolean isSpent() {
+    return nanos.get() <= 0;
+  }
+
+  /**
+   * How long to wait: a little less than what remains, so that giving up and turning to the origin
+   * fit too.
+   */
+  long allowanceNanos() {
+    return Math.max(0, nanos.get()) / 5 * 4;
+  }
+
+  void spend(long spentNanos) {
+    nanos.addAndGet(-spentNanos);
+  }
+
+  void exhaust() {
+    nanos.set(0);
+  }
+}

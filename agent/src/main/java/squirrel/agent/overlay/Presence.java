@@ -1,0 +1,162 @@
+package squirrel.agent.overlay;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.UnsupportedAddressTypeException;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import squirrel.agent.config.Settings;
+import squirrel.agent.discovery.Lan;
+import squirrel.agent.discovery.Mdns;
+import squirrel.agent.keys.Member;
+
+/**
+ * Keeps this node listening and announced where the settings and the machine's interfaces say that
+ * it should be, as they change.
+ */
+final class Presence implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Presence.class);
+  private static final int ANY_PORT = 0;
+
+  /** What the settings and the interfaces ask for. */
+  private record Wish(List<InetAddress> addresses, int port) {}
+
+  private final Member member;
+  private final Switchboard switchboard;
+  private final Mdns.Sightings sightings;
+  private volatile List<Mdns> announcers = List.of();
+  private volatile @Nullable Binding binding;
+  private volatile @Nullable String problem;
+  private @Nullable PeerServer server;
+  private @Nullable Wish granted;
+  private boolean closed;
+
+  Presence(Member member, Switchboard switchboard, Mdns.Sightings sightings) {
+    this.member = member;
+    this.switchboard = switchboard;
+    this.sightings = sightings;
+  }
+
+  Binding binding() {
+    Binding current = binding;
+    if (current == null) {
+      throw new IllegalStateException("the overlay has not been started");
+    }
+    return current;
+  }
+
+  /** What keeps this node off the LAN, if anything. */
+  Optional<String> problem() {
+    return Optional.ofNullable(problem);
+  }
+
+  Optional<String> mdnsProblem() {
+    return announcers.stream().flatMap(mdns -> mdns.failure().stream()).findFirst();
+  }
+
+  /**
+   * Brings the server and mDNS into line with {@code settings} and the interfaces.
+   *
+   * @param woke whether the machine has slept, after which multicast membership may have lapsed
+   * @return whether this node now listens somewhere else
+   */
+  synchronized boolean follow(Settings.PeersSection settings, boolean woke) throws IOException {
+    if (closed) {
+      return false;
+    }
+    Wish wish =
+        new Wish(
+            settings
+                .address()
+                .filter(address -> !address.isAnyLocalAddress())
+                .map(address -> List.of(Lan.held(address).orElse(address)))
+                .orElseGet(Lan::addresses),
+            settings.port());
+    Binding before = binding;
+    if (!wish.equals(granted) || problem != null) {
+      listen(wish);
+    }
+    boolean moved = !binding().equals(before);
+    boolean announce = settings.mdns() && problem == null;
+    if (moved || woke || announce == announcers.isEmpty()) {
+      announcers.forEach(Mdns::close);
+      announcers =
+          announce ? binding().addresses().stream().map(this::announceOn).toList() : List.of();
+    }
+    return moved;
+  }
+
+  void query() {
+    announcers.forEach(Mdns::query);
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    announcers.forEach(Mdns::close);
+    announcers = List.of();
+    stopServer();
+  }
+
+  private void listen(Wish wish) throws IOException {
+    // Peers remember the port, so one that was picked at random is kept through a change of
+    // address.
+    int kept = granted != null && granted.port() == wish.port() ? binding().port() : wish.port();
+    List<InetAddress> usable = wish.addresses().stream().filter(Presence::canBind).toList();
+    problem =
+        usable.isEmpty()
+            ? "This machine does not have the address "
+                + Lan.text(wish.addresses().get(0))
+                + ", so no peer can be reached. Check peers.address, or set it to \"auto\"."
+            : null;
+    List<InetAddress> addresses =
+        usable.isEmpty() ? List.of(InetAddress.getLoopbackAddress()) : usable;
+    if (server == null || !server.addresses().equals(addresses) || server.port() != kept) {
+      stopServer();
+      PeerServer started = open(addresses, kept);
+      server = started;
+      binding = new Binding(member.id(), addresses, started.port());
+      LOG.info(
+          "Listening for peers on port {} of {}",
+          started.port(),
+          addresses.stream().map(Lan::text).toList());
+    }
+    // An IPv6 address cannot be bound in its first moments, so a wish granted in part is tried
+    // again.
+    granted = new Wish(addresses, wish.port());
+  }
+
+  private PeerServer open(List<InetAddress> addresses, int port) throws IOException {
+    try {
+      return new PeerServer(addresses, port, member, switchboard);
+    } catch (IOException e) {
+      LOG.info("Cannot listen for peers on port {} ({}), so taking another", port, e.getMessage());
+      return new PeerServer(addresses, ANY_PORT, member, switchboard);
+    }
+  }
+
+  private static boolean canBind(InetAddress address) {
+    try (ServerSocketChannel trial = ServerSocketChannel.open()) {
+      trial.bind(new InetSocketAddress(address, ANY_PORT));
+      return true;
+    } catch (IOException | UnsupportedAddressTypeException e) {
+      return false;
+    }
+  }
+
+  private Mdns announceOn(InetAddress address) {
+    return new Mdns(address, binding().port(), member.groupHash(), member.id(), sightings);
+  }
+
+  private void stopServer() {
+    if (server != null) {
+      server.close();
+      server = null;
+    }
+  }
+}

@@ -1,0 +1,12 @@
+package squirrel.agent.overlay;
+
+import squirrel.protocol.id.NodeId;
+import squirrel.protocol.ring.Peer;
+
+/** Told, in order and on one thread, as peers enter and leave the leaf set. */
+public interface RingListener {
+  void joined(Peer peer);
+
+  /** It may be dead, or only displaced by a nearer node. */
+  void left(NodeId id);
+}

@@ -1,0 +1,79 @@
+package squirrel.agent.overlay;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import com.google.common.primitives.Longs;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.concurrent.Semaphore;
+import squirrel.protocol.ring.Absence;
+
+/**
+ * Waits on a peer, and tells slow from silent: it pings while it waits, and counts only the time in
+ * which nothing at all arrives.
+ */
+final class Vigil {
+  private static final int LOOKS = 10;
+  private static final long SHORTEST_LOOK_NANOS = MILLISECONDS.toNanos(2);
+  private static final long LONGEST_LOOK_NANOS = MILLISECONDS.toNanos(250);
+
+  /** What is waited for. */
+  @FunctionalInterface
+  interface Arrival {
+    boolean happened() throws IOException;
+  }
+
+  private final Semaphore signal = new Semaphore(0);
+  private final Link link;
+
+  Vigil(Link link) {
+    this.link = link;
+  }
+
+  /** Makes the waiter look again. */
+  void wake() {
+    signal.release();
+  }
+
+  void await(Arrival arrival, long silenceNanos) throws IOException {
+    long look =
+        Longs.constrainToRange(silenceNanos / LOOKS, SHORTEST_LOOK_NANOS, LONGEST_LOOK_NANOS);
+    long heard = link.bytesHeard();
+    long quiet = 0;
+    signal.drainPermits();
+    while (!arrival.happened()) {
+      if (link.hasEnded()) {
+        throw new PeerException(
+            Absence.CLOSED, "the connection to " + link.address() + " has closed");
+      }
+      if (quiet >= silenceNanos) {
+        throw new PeerSilentException(
+            link.address() + " was silent for " + NANOSECONDS.toMillis(quiet) + " ms");
+      }
+      if (quiet >= look) {
+        link.ping();
+      }
+      // If this process was itself paused, for garbage collection or sleep, that was not the peer's
+      // silence.
+      quiet += Math.min(pause(Math.min(look, silenceNanos - quiet)), 2 * look);
+      if (link.bytesHeard() != heard) {
+        heard = link.bytesHeard();
+        quiet = 0;
+      }
+    }
+  }
+
+  private long pause(long nanos) throws InterruptedIOException {
+    long start = System.nanoTime();
+    try {
+      if (signal.tryAcquire(nanos, NANOSECONDS)) {
+        signal.drainPermits();
+      }
+      return System.nanoTime() - start;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted while waiting for " + link.address());
+    }
+  }
+}
