@@ -13,8 +13,10 @@ import java.util.TreeMap;
  * @param launcher the {@code squirrel} command
  * @param java a Java runtime, since a browser started from the desktop may have none on its PATH
  * @param variables what the relay must see in its environment to find this user's folders
+ * @param extensionIds the ids of copies of the add-on that may use it, besides the usual ones
  */
-public record Host(Path launcher, Path java, Map<String, String> variables) {
+public record Host(
+    Path launcher, Path java, Map<String, String> variables, List<String> extensionIds) {
   /** {@code text} as one word of a POSIX shell. */
   public static String quoted(String text) {
     return "'" + text.replace("'", "'\\''") + "'";

@@ -21,7 +21,7 @@ record Manifests(Machine machine, Path ownFolder, Receipt receipt) {
     files(browsers)
         .forEach(
             (path, users) -> {
-              String text = Manifest.of(users.get(0)).text(script());
+              String text = Manifest.of(users.get(0)).text(script(), host.extensionIds());
               String role = "the manifest for " + Browser.list(users);
               findings.add(new OwnFile(role, path, text, false).ensure(receipt));
             });

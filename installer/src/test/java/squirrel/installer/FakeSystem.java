@@ -53,7 +53,11 @@ final class FakeSystem implements Commands {
   }
 
   Host host(String launcher) {
-    return new Host(path(launcher), path("jre"), Map.of("SQUIRREL_HOME", "100% & more"));
+    return new Host(
+        path(launcher),
+        path("jre"),
+        Map.of("SQUIRREL_HOME", "100% & more"),
+        List.of("a".repeat(32), "squirrel@office.test"));
   }
 
   Plan install() throws IOException {

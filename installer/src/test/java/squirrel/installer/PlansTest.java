@@ -77,7 +77,13 @@ class PlansTest {
     JsonNode manifest =
         new ObjectMapper().readTree(Files.readString(windows.path("own/firefox.json")));
     assertThat(manifest.get("path").asText()).isEqualTo(own + "native-host.bat");
-    assertThat(manifest.has("allowed_extensions")).isTrue();
+    assertThat(manifest.get("allowed_extensions"))
+        .map(JsonNode::asText)
+        .hasSize(2)
+        .endsWith("squirrel@office.test");
+    assertThat(Files.readString(windows.path("own/chromium.json")))
+        .contains("chrome-extension://" + "a".repeat(32) + "/")
+        .doesNotContain("@");
     assertThat(Files.readString(windows.path("own/native-host.bat")))
         .startsWith("@echo off\r\n")
         .contains("set \"SQUIRREL_HOME=100%% & more\"\r\n")

@@ -71,6 +71,9 @@ final class Schema {
   private static final Setting<Boolean> METRICS = flag("metrics.enabled", false);
   private static final Setting<Integer> METRICS_PORT = port("metrics.port", 7382);
 
+  private static final Setting<List<String>> EXTENSION_IDS =
+      list("browsers.extension_ids", Values::extensionId);
+
   /** What a user's file may hold, by name. */
   static final Map<String, Setting<?>> USER = ImmutableMap.copyOf(DECLARED);
 
@@ -94,7 +97,8 @@ final class Schema {
         new Settings.VerifySection(MODE.in(v), RATE.in(v)),
         spread(v),
         new Settings.LogSection(LEVEL.in(v)),
-        new Settings.MetricsSection(METRICS.in(v), METRICS_PORT.in(v)));
+        new Settings.MetricsSection(METRICS.in(v), METRICS_PORT.in(v)),
+        new Settings.BrowsersSection(EXTENSION_IDS.in(v)));
   }
 
   private static Settings.PeersSection peers(Map<String, JsonNode> v) {

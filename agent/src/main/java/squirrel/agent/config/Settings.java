@@ -20,7 +20,8 @@ public record Settings(
     VerifySection verify,
     SpreadSection spread,
     LogSection log,
-    MetricsSection metrics) {
+    MetricsSection metrics,
+    BrowsersSection browsers) {
 
   /** The proxy for command-line clients. Port 0 means any free port. */
   public record ProxySection(int port, boolean auth, boolean debugHeaders) {}
@@ -86,6 +87,9 @@ public record Settings(
 
   /** Prometheus metrics on loopback. */
   public record MetricsSection(boolean enabled, int port) {}
+
+  /** The ids that a store or an administrator gave to copies of the add-on. */
+  public record BrowsersSection(List<String> extensionIds) {}
 
   public static Settings defaults() {
     return Schema.settings(Map.of());

@@ -64,6 +64,15 @@ final class Values {
     return CharMatcher.whitespace().trimFrom(value.textValue());
   }
 
+  static String extensionId(String typed) {
+    if (!typed.matches("[a-p]{32}|\\{[\\p{XDigit}-]{36}}|[\\w.-]{0,40}@[\\w.-]{1,40}")) {
+      throw new SettingsException(
+          SettingsException.quote(typed)
+              + " is not an add-on's id: Chromium's are 32 letters from a to p, and Firefox's look like name@example.org");
+    }
+    return typed;
+  }
+
   static Optional<Path> path(String typed) {
     // In double quotes, TOML turns the \t of C:\temp into a tab.
     if (CharMatcher.javaIsoControl().matchesAnyOf(typed)) {

@@ -9,8 +9,9 @@ import java.util.Set;
 import java.util.TreeMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import squirrel.agent.config.FileErrors;
 import squirrel.agent.config.Folders;
+import squirrel.agent.config.SettingsException;
+import squirrel.agent.config.SettingsFiles;
 import squirrel.agent.keys.Authority;
 import squirrel.installer.Finding;
 import squirrel.installer.Host;
@@ -68,6 +69,9 @@ public final class Setup {
    */
   public synchronized void trust(Authority authority) throws IOException {
     List<Finding.Obstacle> left = installer().trust(rootOf(authority)).carryOut();
+    // The add-on may have come through a package's machine-wide manifest. Now the user has their
+    // own.
+    refresh(authority);
     if (!left.isEmpty()) {
       throw new IOException(left.get(0).state() + " " + left.get(0).remedy());
     }
@@ -84,8 +88,8 @@ public final class Setup {
         plan.all(Finding.Change.class).forEach(change -> LOG.info("Repairing: {}", change.deed()));
         plan.carryOut().forEach(left -> LOG.warn("{} {}", left.state(), left.remedy()));
       }
-    } catch (IOException e) {
-      LOG.warn("Could not bring the browsers' set-up up to date: {}", FileErrors.explain(e));
+    } catch (IOException | SettingsException e) {
+      LOG.warn("Could not bring the browsers' set-up up to date: {}", e.toString());
     }
   }
 
@@ -108,7 +112,8 @@ public final class Setup {
         });
     variables.computeIfPresent(
         "SQUIRREL_HOME", (name, value) -> Path.of(value).toAbsolutePath().normalize().toString());
-    return new Host(launcher(), Path.of(System.getProperty("java.home")), variables);
+    List<String> ids = new SettingsFiles(folders).load().settings().browsers().extensionIds();
+    return new Host(launcher(), Path.of(System.getProperty("java.home")), variables, ids);
   }
 
   private Path launcher() throws IOException {
