@@ -40,7 +40,7 @@ final class Writes {
   /** A new claim on a listed write; null if it has ended or been given up meanwhile. */
   static @Nullable Write claim(Write write) {
     Write claim = write.retain();
-    if (claim.done().isDone()) {
+    if (!claim.claimed() || claim.done().isDone()) {
       claim.close();
       return null;
     }
