@@ -16,6 +16,7 @@ import squirrel.agent.control.ControlClient;
 import squirrel.agent.http.Url;
 import squirrel.agent.inventory.Inventory;
 import squirrel.agent.store.Limits;
+import squirrel.agent.store.SqliteLibrary;
 import squirrel.agent.store.Store;
 import squirrel.protocol.wire.Json;
 
@@ -68,6 +69,7 @@ abstract class CacheAccess implements Closeable {
       Settings settings = new SettingsFiles(folders).load().settings();
       Limits limits = new Limits(settings.cache().size(), 0, settings.cache().reserve());
       this.lock = lock;
+      SqliteLibrary.keepIn(folders.state());
       this.store = Store.open(folders.cache(), () -> limits);
       this.inventory =
           new Inventory(store, () -> Sites.of(settings), Direct::noGroup, InstantSource.system());
