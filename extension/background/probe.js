@@ -1,5 +1,7 @@
 /** @import {ProxyPort, Trouble} from "../shared/types.js" */
 
+import { Passwords } from "./passwords.js";
+
 export const PROBE_HOST = "probe.squirrel.invalid";
 
 const PROBE_URL = `https://${PROBE_HOST}/`;
@@ -12,19 +14,12 @@ const NOT_ABOUT_TRUST =
 
 /** Fetches one address through the agent, which teaches the browser the password and shows whether it trusts the CA. */
 export class Probe {
-  /** @type {ProxyPort | null} */
-  #proxy = null;
-  #answered = "";
+  #passwords = new Passwords([PROBE_URL, "http://*/*"]);
   /** @type {(error: string) => void} */
   #onError = () => {};
 
   constructor() {
     const filter = { urls: [PROBE_URL] };
-    chrome.webRequest.onAuthRequired.addListener(
-      (details, answer) => void answer?.(this.#credentialsFor(details)),
-      filter,
-      ["asyncBlocking"],
-    );
     chrome.webRequest.onErrorOccurred.addListener(({ error }) => this.#onError(error), filter);
   }
 
@@ -35,7 +30,7 @@ export class Probe {
   async run(proxy) {
     if (!(await chrome.permissions.contains({ origins: ["<all_urls>"] })))
       return { code: "no_access" };
-    this.#proxy = proxy;
+    this.#passwords.remember(proxy);
     /** @type {Promise<string>} */
     const error = new Promise((resolve) => {
       this.#onError = resolve;
@@ -58,21 +53,6 @@ export class Probe {
       return signal.aborted || NOT_ABOUT_TRUST.test(cause)
         ? { code: "unreachable", detail: cause }
         : { code: "untrusted" };
-    } finally {
-      this.#proxy = null;
     }
-  }
-
-  /**
-   * Only the agent's own port gets the password, and only once a request: a second challenge means that it was wrong.
-   * @param {{requestId: string, isProxy: boolean, challenger: {host: string, port: number}}} details
-   */
-  #credentialsFor({ requestId, isProxy, challenger }) {
-    const proxy = this.#proxy;
-    const ours =
-      proxy && isProxy && challenger.host === "127.0.0.1" && challenger.port === proxy.port;
-    if (!ours || requestId === this.#answered) return { cancel: true };
-    this.#answered = requestId;
-    return { authCredentials: { username: proxy.username, password: proxy.password } };
   }
 }

@@ -54,7 +54,7 @@ export class Route {
       const proxy = await link.request("open");
       if (overtaken()) return null;
       port = proxy.port;
-      await this.#steering.apply({ port, sites: [], plainHttp: false, upstream });
+      await this.#steering.apply({ port, sites: [], plainHttp: false, except: [], upstream });
       const trouble = await this.#probe.run(proxy);
       if (trouble && !overtaken()) return this.#fail(trouble);
     }
@@ -63,6 +63,7 @@ export class Route {
       port,
       sites: status.sites,
       plainHttp: status.plain_http,
+      except: status.direct_hosts,
       upstream,
     });
     if (overtaken()) return null;

@@ -19,6 +19,7 @@ export function proxiesFor(plan, { url, method, incognito }) {
   const { protocol, hostname } = new URL(url);
   const agent = { type: "http", host: "127.0.0.1", port: plan.port };
   if (hostname === PROBE_HOST) return [agent];
+  if (plan.except.includes(hostname)) return undefined;
   const plain = protocol === "http:";
   const listed = (plain || protocol === "https:") && plan.sites.includes(hostname);
   if (!listed && !(plain && plan.plainHttp && !LOOPBACK.test(hostname))) return undefined;
@@ -41,9 +42,15 @@ export class FirefoxSteering {
   /** @type {any} Firefox's own part of the proxy API */
   #onRequest = /** @type {any} */ (chrome.proxy).onRequest;
 
-  /** @param {() => void} onChange called when another proxy turns out to be in use */
+  /** @param {() => void} onChange called when another proxy turns out to be in use, or may have gone */
   constructor(onChange) {
     this.#onChange = onChange;
+    for (const event of [chrome.management.onDisabled, chrome.management.onUninstalled]) {
+      event.addListener(() => {
+        this.#foreignUntil = 0;
+        onChange();
+      });
+    }
   }
 
   /** @param {SystemProxy} system */

@@ -11,6 +11,9 @@ export function groupPanel() {
   /** @type {string | null} */
   let group = null;
   onAction("show-code", async () => fill("invitation", codeBox((await ask("group.code")).code)));
+  onAction("new-code", async () => {
+    if (await confirmed("new_code")) fill("invitation", codeBox((await ask("group.create")).code));
+  });
   onAction("leave", async () => (await confirmed("leave")) && ask("group.leave"));
   return (/** @type {Status} */ status) => {
     if (status.group !== group) fill("invitation");

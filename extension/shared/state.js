@@ -23,7 +23,10 @@ export function noticesOf({ enabled, status }) {
   const caught = status.blocked.filter((member) => member.caught).map(({ id }) => id.slice(0, 8));
   return [
     { code: "caught", detail: caught.join(", ") },
-    { code: "direct_hosts", detail: status.direct_hosts.join(", ") },
+    {
+      code: "direct_hosts",
+      detail: status.direct_hosts.filter((host) => status.sites.includes(host)).join(", "),
+    },
   ].filter(({ detail }) => detail);
 }
 

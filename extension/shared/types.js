@@ -32,7 +32,7 @@
 
 /**
  * What to send to the agent. All else goes to `upstream`, or direct.
- * @typedef {{port: number, sites: string[], plainHttp: boolean, upstream: SystemProxy}} Plan
+ * @typedef {{port: number, sites: string[], plainHttp: boolean, except: string[], upstream: SystemProxy}} Plan
  */
 
 /**

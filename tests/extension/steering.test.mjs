@@ -6,7 +6,13 @@ import { pacFor } from "../../extension/background/pac.js";
 import { proxiesFor } from "../../extension/background/steering-firefox.js";
 import { judge } from "../../extension/background/survey.js";
 
-const PLAN = { port: 4000, sites: ["cdn.test"], plainHttp: false, upstream: { kind: "none" } };
+const PLAN = {
+  port: 4000,
+  sites: ["cdn.test"],
+  plainHttp: false,
+  except: [],
+  upstream: { kind: "none" },
+};
 const OFFICE = {
   kind: "fixed",
   http: "plain.test:3128",
@@ -21,12 +27,11 @@ function pacAnswer(plan, url) {
     isPlainHostName: (host) => !host.includes("."),
     shExpMatch: (host, glob) =>
       new RegExp(`^${glob.replaceAll(".", "\\.").replaceAll("*", ".*")}$`).test(host),
-    isInNet(host, address, mask) {
-      assert.ok(net.isIPv4(host), "a name here would be looked up in DNS");
-      const [ours, theirs] = [host.split("."), address.split(".")];
-      return mask
-        .split(".")
-        .every((bits, index) => (ours[index] & bits) === (theirs[index] & bits));
+    isInNetEx(host, range) {
+      const [address, bits] = range.split("/");
+      const ranges = new net.BlockList();
+      ranges.addSubnet(address, Number(bits));
+      return ranges.check(host);
     },
   };
   return vm.runInNewContext(`${pacFor(plan)}; FindProxyForURL`, helpers)(
@@ -71,6 +76,14 @@ test("plain_http adds plain HTTP and nothing else", () => {
     "http://[::1]/",
   ]) {
     assert.equal(proxiesFor(plan, { url, method: "GET" }), undefined, url);
+  }
+});
+
+test("a host that the agent hands back is not steered, listed or not", () => {
+  const plan = { ...PLAN, plainHttp: true, except: ["cdn.test", "wiki.test"] };
+  for (const url of ["https://cdn.test/", "http://wiki.test/"]) {
+    assert.equal(pacAnswer(plan, url), "DIRECT");
+    assert.equal(proxiesFor(plan, { url, method: "GET" }), undefined);
   }
 });
 

@@ -48,9 +48,27 @@ export async function launchBrowser(kind, options = {}) {
   return new Browser(kind, driver);
 }
 
+/** Writes another extension, with one permission and a background script `other.js`, and returns its folder. */
+export function writeExtension(permission, script = "") {
+  const folder = scratchFolder();
+  const manifest = {
+    manifest_version: 3,
+    name: "Other",
+    version: "1",
+    permissions: [permission],
+    host_permissions: ["<all_urls>"],
+    background: { service_worker: "other.js", scripts: ["other.js"] },
+    browser_specific_settings: { gecko: { id: "other@other.test" } },
+  };
+  fs.writeFileSync(path.join(folder, "manifest.json"), JSON.stringify(manifest));
+  fs.writeFileSync(path.join(folder, "other.js"), script);
+  return folder;
+}
+
 function chromiumOptions(extensions, { args = [] }) {
   return {
     enableExtensions: true,
+    pipe: true,
     args: [
       `--load-extension=${extensions}`,
       "--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
@@ -168,8 +186,26 @@ class Browser {
     return this.inExtension(() => chrome.action.getTitle({}));
   }
 
-  close() {
-    return this.driver.close();
+  /** Clears Chromium's cookies and cache, which also makes it forget the proxy's password. */
+  async clearBrowsingData() {
+    const worker = await this.workerOf(
+      await this.driver.installExtension(writeExtension("browsingData")),
+    );
+    await worker.evaluate(() => chrome.browsingData.remove({}, { cookies: true, cache: true }));
+  }
+
+  /** The service worker of another extension in Chromium, by a part of its address. */
+  async workerOf(part) {
+    const isIt = (target) => target.type() === "service_worker" && target.url().includes(part);
+    const worker = await (await this.driver.waitForTarget(isIt)).worker();
+    await until("the worker's APIs", () =>
+      worker.evaluate(() => Boolean(globalThis.chrome?.runtime)),
+    );
+    return worker;
+  }
+
+  async close() {
+    if (this.driver.connected) await this.driver.close();
   }
 
   /** A tab on a file of the extension that runs no script, and so does not count as somebody watching. */

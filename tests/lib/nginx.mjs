@@ -54,6 +54,7 @@ export async function startNginx(hosts) {
 
   return {
     ca,
+    hosts: names,
     /** The `[origin]` settings with which an agent reaches this server. */
     originSettings: {
       ca_file: ca.cert,

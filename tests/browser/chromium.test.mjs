@@ -1,0 +1,78 @@
+import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import test from "node:test";
+import { scratchFolder, until } from "../lib/agent.mjs";
+import { textOf } from "../lib/browser.mjs";
+import { meet, sharePage } from "../lib/job.mjs";
+import { survivesDistrust, survivesMishaps, whoFetches } from "./mishaps.mjs";
+
+test("two Chromiums on one network", async (context) => {
+  const { site, users, browsers } = await meet(context);
+  const [, user] = users;
+  const [first, browser] = browsers;
+
+  await context.test("the second gets a page's files without the origin", async () => {
+    const page = await sharePage(site, first, browser);
+    const { bytes } = await user.status();
+    assert.deepEqual([bytes.peer + bytes.local, bytes.origin], [page.bytes, 0]);
+  });
+  await users[0].leave();
+
+  await survivesMishaps(context, site, user, browser);
+
+  await context.test("after browsing data is cleared, a page of images still loads", async () => {
+    await browser.clearBrowsingData();
+    assert.match(await whoFetches(site, browser), /browser/, "the password was forgotten");
+    await until("steering to resume", async () => (await whoFetches(site, browser)) === "agent");
+  });
+
+  await context.test("an incognito window is not steered", async () => {
+    const incognito = await browser.driver.createBrowserContext();
+    const images = site.imagePage(1);
+    await (await incognito.newPage()).goto(images.url);
+    await incognito.close();
+    assert.deepEqual(
+      site.requests(images.prefix).map(({ by }) => by),
+      ["browser"],
+    );
+  });
+
+  await context.test("a download outlives the popup's switch", async () => {
+    const [downloadPath, body] = [scratchFolder(), randomBytes(4_000_000)];
+    site.put("cdn.test/slow/tool.zip", body);
+    await browser.driver
+      .defaultBrowserContext()
+      .setDownloadBehavior({ policy: "allow", downloadPath });
+    const page = await browser.open(site.imagePage(0).url);
+    await page.evaluate(() => location.assign("https://cdn.test/slow/tool.zip"));
+    await until("the download to start", () => fs.readdirSync(downloadPath).length > 0);
+    const popup = await browser.popup();
+    await textOf(popup, "#saved", /KB/);
+    await popup.click("#switch");
+    await textOf(popup, "#state", /^Off$/);
+    const file = path.join(downloadPath, "tool.zip");
+    await until("the download to end", () => fs.existsSync(file));
+    assert.ok(fs.readFileSync(file).equals(body));
+    assert.deepEqual(
+      site.requests("cdn.test/slow/tool.zip").map(({ by }) => by),
+      ["agent"],
+    );
+  });
+
+  await context.test("the switch stays off across a restart", async () => {
+    await browser.close();
+    const restarted = await user.launch("chromium");
+    await restarted.waitFor("off");
+    assert.equal(await whoFetches(site, restarted), "browser");
+    await restarted.ask("switch", { enabled: true });
+    await restarted.waitFor("steering");
+    await restarted.close();
+  });
+
+  await context.test(
+    "with the CA untrusted nothing is steered, and the popup says why and mends it",
+    () => survivesDistrust(site, user, "chromium"),
+  );
+});
