@@ -3,6 +3,7 @@ package squirrel.agent.http;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Small bodies, and ways to read any body. */
@@ -36,6 +37,30 @@ public final class Bodies {
   /** The body as a stream. Closing the stream closes the body. */
   public static InputStream stream(Body body) {
     return new Stream(body);
+  }
+
+  /** The same body, showing each block to {@code tap} on its way. */
+  public static Body tapped(Body body, Consumer<ByteBuffer> tap) {
+    return new Body() {
+      @Override
+      public long length() {
+        return body.length();
+      }
+
+      @Override
+      public @Nullable ByteBuffer next() throws IOException {
+        ByteBuffer block = body.next();
+        if (block != null) {
+          tap.accept(block.duplicate());
+        }
+        return block;
+      }
+
+      @Override
+      public void close() {
+        body.close();
+      }
+    };
   }
 
   private static final class InMemory implements Body {

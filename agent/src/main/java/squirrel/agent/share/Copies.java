@@ -1,0 +1,173 @@
+package squirrel.agent.share;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.jspecify.annotations.Nullable;
+import squirrel.agent.http.Call;
+import squirrel.agent.http.Provenance;
+import squirrel.agent.http.Reply;
+import squirrel.agent.rules.Freshness;
+import squirrel.agent.rules.StoredHeaders;
+import squirrel.agent.rules.Variants;
+import squirrel.agent.share.rules.Form;
+import squirrel.agent.store.Entry;
+import squirrel.agent.store.Head;
+import squirrel.agent.verify.Field;
+import squirrel.agent.verify.PeerHeaders;
+import squirrel.agent.verify.Sealed;
+import squirrel.agent.verify.Seals;
+import squirrel.agent.verify.Statement;
+import squirrel.protocol.id.Digest;
+import squirrel.protocol.id.ObjectKey;
+
+/** The shared copies in this node's store, and their seals. */
+final class Copies {
+  private static final int MAX_SIGNED = 2 << 20;
+
+  private record Version(ObjectKey key, String variant, Digest digest, long received) {}
+
+  private final Machine machine;
+  private final Seals seals;
+  private final Cache<Version, Sealed> signed =
+      Caffeine.newBuilder()
+          .maximumWeight(MAX_SIGNED)
+          .weigher((Version version, Sealed made) -> 2 * made.seal().statement().length + 1024)
+          .build();
+
+  Copies(Machine machine, Seals seals) {
+    this.machine = machine;
+    this.seals = seals;
+  }
+
+  /** The key under which a body's holders are listed, whatever URL it came from. */
+  static ObjectKey contentKey(Digest body) {
+    return ObjectKey.of("sha256:" + body);
+  }
+
+  /** The newest copy that may be passed on to a request of this form, fresh or not. */
+  Optional<Entry> find(ObjectKey key, Form form) {
+    return machine.store().lookup(key).stream()
+        .filter(entry -> answers(entry.head(), form) && mayPassOn(entry.head()))
+        .findFirst();
+  }
+
+  static boolean answers(Head head, Form form) {
+    return head.provenance().shared() && Variants.matches(head, form.headers(), form.headers());
+  }
+
+  /** Whether it is this node's own, or signed by members of this group that are not blocked. */
+  boolean mayPassOn(Head head) {
+    Provenance provenance = head.provenance();
+    return provenance.shared()
+        && Seals.unsignedSender(provenance).isEmpty()
+        && isInGoodStanding(provenance);
+  }
+
+  /** Whether those who answer for a copy are members, and not blocked. */
+  boolean isInGoodStanding(Provenance provenance) {
+    if (provenance.seal().isEmpty()) {
+      return true;
+    }
+    return Seals.unsignedSender(provenance)
+        .map(sender -> !machine.conduct().isBlocked(sender))
+        .orElseGet(() -> seals.of(provenance).filter(this::isInGoodStanding).isPresent());
+  }
+
+  boolean isInGoodStanding(Sealed sealed) {
+    return !machine.conduct().isBlocked(sealed.signer())
+        && !machine.conduct().isBlocked(sealed.fetcher().signer());
+  }
+
+  Duration age(Head head) {
+    return Freshness.age(head, machine.clock().instant());
+  }
+
+  /** How much longer a copy is fresh; zero once it is stale. */
+  Duration freshFor(Head head) {
+    return Freshness.of(head).isFresh(machine.clock().instant())
+        ? Freshness.lifetime(head).minus(age(head))
+        : Duration.ZERO;
+  }
+
+  /** The seal that came with a peer's copy, if it has come. */
+  Optional<Sealed> received(Head head) {
+    return seals.of(head.provenance());
+  }
+
+  /**
+   * The seal with which a copy travels. This node signs its own fetches when they are first asked
+   * for, and renews a peer's seal once the origin has given the copy new headers.
+   */
+  Sealed sealOf(Entry entry) throws IOException {
+    Head head = entry.head();
+    if (!mayPassOn(head)) {
+      throw new IOException("the copy has no seal to pass on");
+    }
+    Sealed theirs = received(head).orElse(null);
+    if (theirs != null
+        && Objects.equals(
+            theirs.statement().fields().get(HttpHeader.DATE),
+            head.headers().get(HttpHeader.DATE))) {
+      return theirs;
+    }
+    Version version =
+        new Version(head.key(), head.variant(), entry.digest(), head.received().toEpochMilli());
+    Sealed known = signed.getIfPresent(version);
+    if (known == null) {
+      known = sign(entry, theirs == null ? null : theirs.fetcher());
+      signed.put(version, known);
+    }
+    return known;
+  }
+
+  /** Signs a response that this node had from the origin, whether or not it is stored. */
+  Sealed sign(Entry entry, @Nullable Sealed basis) throws IOException {
+    Head head = entry.head();
+    Form form =
+        Form.ofVariant(head.variant(), head.headers())
+            .orElseThrow(() -> new IOException("the copy answers no canonical request"));
+    long time = head.received().minus(head.initialAge()).toEpochMilli();
+    return seals.sign(
+        new Statement(
+            head.key().urlHash(),
+            form.variant(head.headers()),
+            head.status(),
+            fields(head.headers()),
+            time,
+            entry.length(),
+            entry.digest()),
+        basis);
+  }
+
+  /** The headers as they travel. */
+  static List<Field> fields(HttpFields headers) throws IOException {
+    try {
+      return Field.bounded(Field.of(PeerHeaders.shared(headers)));
+    } catch (IllegalArgumentException e) {
+      throw new IOException("the response's headers cannot be passed on", e);
+    }
+  }
+
+  /** The head under which the origin's answer to a canonical request is shared. */
+  Head headOf(Call call, Form form, Reply reply, Instant sent) {
+    Instant now = machine.clock().instant();
+    HttpFields headers = StoredHeaders.ofOrigin(call, reply.status(), reply.headers(), now);
+    return new Head(
+        call.url().key(),
+        call.url(),
+        Variants.key(form.headers(), headers),
+        reply.status(),
+        headers,
+        now,
+        Freshness.initialAge(reply.headers(), sent, now),
+        Provenance.OWN_SHARED);
+  }
+}

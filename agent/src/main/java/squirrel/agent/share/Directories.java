@@ -1,0 +1,136 @@
+package squirrel.agent.share;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.function.Predicate;
+import squirrel.agent.share.rules.Form;
+import squirrel.agent.share.rules.Varies;
+import squirrel.agent.share.wire.Drop;
+import squirrel.agent.share.wire.Offer;
+import squirrel.agent.share.wire.Want;
+import squirrel.protocol.id.Digest;
+import squirrel.protocol.id.NodeId;
+import squirrel.protocol.id.ObjectKey;
+import squirrel.protocol.ring.Peer;
+import squirrel.protocol.scheme.Advice;
+import squirrel.protocol.scheme.Ask;
+import squirrel.protocol.scheme.Holding;
+import squirrel.protocol.scheme.Home;
+import squirrel.protocol.scheme.Listing;
+
+/** The home's directories, shared between threads, with one for each variant of an object. */
+final class Directories {
+  /** An object and as much of the request as chooses among its responses. */
+  record Slot(ObjectKey key, Form form) {}
+
+  private final Machine machine;
+  private final Home<Slot> home;
+  private final Cache<ObjectKey, Varies> varying =
+      Caffeine.newBuilder().maximumSize(Home.MAX_DIRECTORIES).build();
+
+  Directories(Machine machine) {
+    this.machine = machine;
+    this.home = new Home<>(() -> machine.settings().get().peers().scheme(), new Random());
+  }
+
+  Slot slot(ObjectKey key, Form form) {
+    return new Slot(key, form.narrowed(varies(key)));
+  }
+
+  synchronized Advice advise(Want want, Ask ask, Holding local) {
+    return home.advise(slot(want.key(), want.form()), ask, local, now());
+  }
+
+  /** Whether this home stores a body of this length. */
+  boolean keeps(long length) {
+    return machine.settings().get().peers().scheme().keeps(length);
+  }
+
+  synchronized boolean knows(Want want) {
+    return home.version(slot(want.key(), want.form())).isPresent();
+  }
+
+  /** Notes that an object is too large to keep, and lists the member that is getting it. */
+  synchronized void divert(Want want, Ask ask, long length) {
+    Slot slot = slot(want.key(), want.form());
+    home.forget(slot);
+    home.learnedSize(slot, length);
+    home.advise(slot, ask, Holding.none(), now());
+  }
+
+  /**
+   * Lists the sender of an offer, or the holders that it names. True if the home should keep a
+   * copy.
+   */
+  synchronized boolean take(Offer offer, Peer sender) {
+    // Until now the home may not have known that the object has variants.
+    home.withdraw(slot(offer.key(), offer.form()), sender.id());
+    if (offer.varies().equals(Varies.NOT)) {
+      varying.invalidate(offer.key());
+    } else {
+      varying.put(offer.key(), offer.varies());
+    }
+    Slot slot = slot(offer.key(), offer.form());
+    long until = now() + offer.freshMillis();
+    String version = offer.version().toString();
+    if (offer.holders().isEmpty()) {
+      return home.report(slot, sender, version, offer.length(), until, now());
+    }
+    home.adopt(new Listing<>(slot, version, offer.length(), until, offer.holders(), offer.uses()));
+    return false;
+  }
+
+  synchronized List<Peer> holders(Offer offer) {
+    return home.delegates(slot(offer.key(), offer.form()), offer.version().toString());
+  }
+
+  synchronized void withdraw(Want want, NodeId member) {
+    home.withdraw(slot(want.key(), want.form()), member);
+  }
+
+  synchronized void drop(Drop drop) {
+    for (Form form : Form.all()) {
+      Slot slot = new Slot(drop.key(), form);
+      if (drop.version() == null
+          || home.version(slot).equals(Optional.of(drop.version().toString()))) {
+        home.forget(slot);
+      }
+    }
+  }
+
+  synchronized void failed(NodeId member) {
+    home.failed(member);
+  }
+
+  /** The directories of the chosen objects, most used first, for a new home. */
+  synchronized List<Offer> export(Predicate<ObjectKey> chosen, int limit) {
+    return home.export(slot -> chosen.test(slot.key()), limit).stream()
+        .map(
+            listing -> {
+              Slot slot = listing.key();
+              return new Offer(
+                  slot.key(),
+                  slot.form(),
+                  varies(slot.key()),
+                  Digest.parse(listing.version()),
+                  listing.length(),
+                  listing.freshUntil() - now(),
+                  listing.delegates(),
+                  listing.uses());
+            })
+        .toList();
+  }
+
+  private Varies varies(ObjectKey key) {
+    return requireNonNullElse(varying.getIfPresent(key), Varies.NOT);
+  }
+
+  private long now() {
+    return machine.clock().millis();
+  }
+}

@@ -1,0 +1,87 @@
+package squirrel.agent.share;
+
+import com.google.common.collect.LinkedHashMultimap;
+import com.google.common.collect.Multimaps;
+import com.google.common.collect.SetMultimap;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import squirrel.agent.cache.Found;
+import squirrel.agent.share.rules.Form;
+import squirrel.agent.store.Write;
+import squirrel.protocol.id.ObjectKey;
+
+/** This node's fetches of shared objects that are under way, which other members may follow. */
+final class Downloads {
+  /** For a fetch that is itself waiting on members, which may in turn be waiting on the asker. */
+  private static final Duration ON_PEERS = Duration.ofSeconds(5);
+
+  private static final Duration ON_ORIGIN = Duration.ofSeconds(90);
+
+  private final SetMultimap<ObjectKey, Download> running =
+      Multimaps.synchronizedSetMultimap(LinkedHashMultimap.create());
+
+  /** One fetch, from before the home hears of it until its body is stored. */
+  final class Download {
+    private final ObjectKey key;
+    private final CompletableFuture<Optional<Write>> head = new CompletableFuture<>();
+    private volatile boolean atOrigin;
+
+    private Download(ObjectKey key) {
+      this.key = key;
+    }
+
+    void goesToOrigin() {
+      atOrigin = true;
+    }
+
+    /** Ends the wait for the head; {@code found} is null if the fetch failed. */
+    void settle(@Nullable Found found) {
+      if (found instanceof Found.Writing writing) {
+        head.complete(Optional.of(writing.write()));
+        writing.write().done().whenComplete((entry, failure) -> running.remove(key, this));
+      } else {
+        head.complete(Optional.empty());
+        running.remove(key, this);
+      }
+    }
+
+    private Optional<Write> await() throws InterruptedIOException {
+      Optional<Write> write = await(ON_PEERS);
+      return head.isDone() || atOrigin ? await(ON_ORIGIN) : write;
+    }
+
+    private Optional<Write> await(Duration limit) throws InterruptedIOException {
+      return Waits.upTo(limit, head).flatMap(write -> write);
+    }
+  }
+
+  Download begin(ObjectKey key) {
+    Download download = new Download(key);
+    running.put(key, download);
+    return download;
+  }
+
+  boolean has(ObjectKey key) {
+    return running.containsKey(key);
+  }
+
+  /** Waits for the fetches of an object, and claims one that is being written and fits the form. */
+  Optional<Write> follow(ObjectKey key, Form form) throws InterruptedIOException {
+    List<Download> downloads;
+    synchronized (running) {
+      downloads = List.copyOf(running.get(key));
+    }
+    for (Download download : downloads) {
+      Optional<Write> write =
+          download.await().filter(one -> !one.done().isDone() && Copies.answers(one.head(), form));
+      if (write.isPresent()) {
+        return write.map(Write::retain);
+      }
+    }
+    return Optional.empty();
+  }
+}

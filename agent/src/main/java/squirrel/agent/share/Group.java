@@ -1,0 +1,64 @@
+package squirrel.agent.share;
+
+import squirrel.agent.keys.Member;
+import squirrel.agent.overlay.Overlay;
+import squirrel.agent.overlay.PeerService;
+import squirrel.agent.share.wire.Link;
+import squirrel.agent.verify.Seals;
+
+/** The parts of sharing that last as long as this node is on one ring. */
+record Group(
+    Machine machine,
+    Workers workers,
+    Link link,
+    Copies copies,
+    Customs customs,
+    Downloads downloads,
+    Directories directories,
+    Mirrors mirrors,
+    Announcer announcer,
+    Heir heir,
+    HomeDesk desk,
+    Holder holder,
+    Drops drops,
+    Auditor auditor,
+    HandOver handOver) {
+
+  /** Wires the parts. {@code service} answers this node's calls on itself. */
+  static Group join(Machine machine, Overlay overlay, Member member, PeerService service) {
+    Workers workers = Workers.start();
+    Seals seals = new Seals(member);
+    Link link =
+        new Link(
+            overlay,
+            service,
+            () -> machine.settings().get().peers().patience(),
+            machine.conduct(),
+            workers.timer());
+    Copies copies = new Copies(machine, seals);
+    Customs customs = new Customs(machine, seals, copies);
+    Downloads downloads = new Downloads();
+    Directories directories = new Directories(machine);
+    Mirrors mirrors = new Mirrors(machine, link);
+    Announcer announcer = new Announcer(copies, link, workers.errands());
+    Errand errand = new Errand(machine, copies, mirrors, downloads, announcer);
+    Heir heir = new Heir(machine, overlay, link, copies, customs, directories, workers.pulls());
+    Drops drops = new Drops(machine, directories, link);
+    return new Group(
+        machine,
+        workers,
+        link,
+        copies,
+        customs,
+        downloads,
+        directories,
+        mirrors,
+        announcer,
+        heir,
+        new HomeDesk(machine, copies, directories, errand, heir, link),
+        new Holder(machine, copies, downloads, errand, new Sender(machine, copies)),
+        drops,
+        new Auditor(machine, copies, downloads, drops, workers.audits()),
+        new HandOver(machine, overlay, link, directories, announcer, workers));
+  }
+}

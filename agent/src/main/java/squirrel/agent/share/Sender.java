@@ -1,0 +1,163 @@
+package squirrel.agent.share;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import squirrel.agent.cache.Found;
+import squirrel.agent.http.Bodies;
+import squirrel.agent.http.Body;
+import squirrel.agent.share.rules.Shareability;
+import squirrel.agent.share.wire.Note;
+import squirrel.agent.share.wire.ReplyWriter;
+import squirrel.agent.share.wire.Want;
+import squirrel.agent.store.Entry;
+import squirrel.agent.store.Head;
+import squirrel.agent.store.Write;
+import squirrel.agent.verify.Claims;
+import squirrel.agent.verify.Seal;
+import squirrel.agent.verify.Sealed;
+import squirrel.protocol.id.Digest;
+
+/** Sends copies to other members. */
+final class Sender {
+  private static final Duration COMMIT = Duration.ofMinutes(1);
+
+  private final Machine machine;
+  private final Copies copies;
+
+  Sender(Machine machine, Copies copies) {
+    this.machine = machine;
+    this.copies = copies;
+  }
+
+  /** Makes the seal that follows a body, once its length and digest are known. */
+  private interface Trailer {
+    @Nullable Seal seal() throws IOException;
+  }
+
+  /** Sends a response from {@code offset} on, and closes it. */
+  void send(Supply supply, Want want, long offset, ReplyWriter out) throws IOException {
+    try (Found found = supply.found()) {
+      Head head = supply.head();
+      if (Shareability.ofCopy(want.form(), head.status(), head.headers()).isPresent()) {
+        out.note(Note.Refused.of(Note.Why.MISS));
+      } else if (want.needsHash() && Claims.inHeaders(head.headers()).isEmpty()) {
+        out.note(Note.Refused.of(Note.Why.NO_HASH));
+      } else if (found instanceof Found.Stored stored) {
+        stored(stored.entry(), supply.obtained(), want, offset, out);
+      } else if (found instanceof Found.Writing writing) {
+        arriving(writing.write(), supply.obtained(), offset, out);
+      } else if (found instanceof Found.Passed passed) {
+        relayed(head, passed.reply().body(), out);
+      }
+    }
+  }
+
+  /** Sends a bare body, which tells nothing of the URL that it came from. */
+  void content(Entry entry, ReplyWriter out) throws IOException {
+    stream(new Note.Content(entry.length()), machine.store().open(entry), false, () -> null, out);
+  }
+
+  private void stored(Entry entry, Note.Obtained obtained, Want want, long offset, ReplyWriter out)
+      throws IOException {
+    boolean sameBody = entry.digest().equals(want.held());
+    Note copy =
+        new Note.Copy(
+            copies.sealOf(entry).seal(), copies.age(entry.head()).toMillis(), obtained, sameBody);
+    if (sameBody) {
+      out.note(copy);
+    } else if (offset > entry.length()) {
+      out.note(Note.Refused.of(Note.Why.MISS));
+    } else {
+      stream(
+          copy,
+          machine.store().open(entry, offset, entry.length() - offset),
+          false,
+          () -> null,
+          out);
+    }
+  }
+
+  private void arriving(Write write, Note.Obtained obtained, long offset, ReplyWriter out)
+      throws IOException {
+    Head head = write.head();
+    long age = copies.age(head).toMillis();
+    Sealed known = copies.received(head).orElse(null);
+    if (known != null) {
+      out.promise();
+      stream(
+          new Note.Copy(known.seal(), age, obtained, false),
+          write.reader(offset),
+          true,
+          () -> null,
+          out);
+      return;
+    }
+    Note note =
+        new Note.Arriving(
+            head.status(), Copies.fields(head.headers()), write.length(), age, obtained);
+    Trailer trailer =
+        () ->
+            copies
+                .sealOf(
+                    Waits.upTo(COMMIT, write.done())
+                        .orElseThrow(() -> new IOException("the copy was not kept")))
+                .seal();
+    stream(note, write.reader(offset), true, trailer, out);
+  }
+
+  /** For a response that this node fetched and does not keep. */
+  private void relayed(Head head, Body body, ReplyWriter out) throws IOException {
+    MessageDigest hash = Digest.hasher();
+    AtomicLong length = new AtomicLong();
+    Body hashed =
+        Bodies.tapped(
+            body,
+            block -> {
+              length.addAndGet(block.remaining());
+              hash.update(block);
+            });
+    Note note =
+        new Note.Arriving(
+            head.status(),
+            Copies.fields(head.headers()),
+            body.length(),
+            copies.age(head).toMillis(),
+            Note.Obtained.FETCHED);
+    stream(
+        note,
+        hashed,
+        true,
+        () ->
+            copies
+                .sign(new Entry(head, length.get(), Digest.fromBytes(hash.digest())), null)
+                .seal(),
+        out);
+  }
+
+  private void stream(Note first, Body source, boolean live, Trailer trailer, ReplyWriter out)
+      throws IOException {
+    try (Body body = source;
+        Uploads.Turn turn = machine.uploads().begin(body.length())) {
+      if (turn == null) {
+        out.note(Note.Refused.of(Note.Why.BUSY));
+        return;
+      }
+      out.note(first);
+      while (true) {
+        if (live) {
+          out.flush();
+        }
+        ByteBuffer block = body.next();
+        if (block == null) {
+          break;
+        }
+        machine.uploads().send(block, out);
+      }
+      out.note(new Note.End(trailer.seal()));
+    }
+  }
+}

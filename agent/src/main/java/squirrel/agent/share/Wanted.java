@@ -1,0 +1,65 @@
+package squirrel.agent.share;
+
+import java.util.Optional;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.jspecify.annotations.Nullable;
+import squirrel.agent.http.Call;
+import squirrel.agent.rules.Validation;
+import squirrel.agent.share.rules.Demand;
+import squirrel.agent.share.rules.Form;
+import squirrel.agent.share.rules.Way;
+import squirrel.agent.share.wire.Want;
+import squirrel.agent.store.Entry;
+import squirrel.agent.verify.Claims;
+import squirrel.agent.verify.Need;
+import squirrel.protocol.id.ObjectKey;
+
+/**
+ * One request of this node's user for a shared object.
+ *
+ * @param call the client's request, with the cache's validators in place of its own
+ * @param stale the stored copy that those validators are from
+ */
+record Wanted(
+    Call call, ObjectKey key, Way.Shared way, Need need, Demand demand, @Nullable Entry stale) {
+  Form form() {
+    return way.form();
+  }
+
+  Claims inUrl() {
+    return Claims.inUrl(call.url());
+  }
+
+  /** The stale copy, if it is one that the group knows. */
+  Optional<Entry> sharedStale() {
+    return Optional.ofNullable(stale).filter(entry -> entry.head().provenance().shared());
+  }
+
+  /**
+   * What members are told. The home is not asked to fetch what would have to be vouched for: this
+   * node's own fetch costs the same, and needs no second trip to the origin for a hash.
+   */
+  Want want() {
+    boolean vouched = need == Need.VOUCHED;
+    return new Want(
+        key,
+        form(),
+        way.listed() && !vouched ? call.url().full() : null,
+        call.release(),
+        demand,
+        sharedStale().map(Entry::digest).orElse(null),
+        vouched && inUrl().isEmpty());
+  }
+
+  /** The unconditional request that brings the variant which the group shares. */
+  Call toOrigin() {
+    if (way.listed()) {
+      return demand.canonical(call.url(), form(), call.release());
+    }
+    return call.withHeaders(
+        HttpFields.build(Validation.forWholeBody(call.headers()))
+            .put(HttpHeader.ACCEPT_ENCODING, form().headers().get(HttpHeader.ACCEPT_ENCODING))
+            .asImmutable());
+  }
+}

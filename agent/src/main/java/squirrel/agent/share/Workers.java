@@ -1,0 +1,55 @@
+package squirrel.agent.share;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+
+/** The group's background threads. They end when idle, and work past their queues is dropped. */
+record Workers(
+    ExecutorService errands,
+    ExecutorService pulls,
+    ExecutorService audits,
+    ScheduledExecutorService timer)
+    implements AutoCloseable {
+  private static final int IDLE_SECONDS = 30;
+
+  static Workers start() {
+    ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, named("share-timer"));
+    timer.setRemoveOnCancelPolicy(true);
+    return new Workers(
+        pool("share-errand", 4, 4096),
+        pool("share-pull", 2, 4096),
+        pool("share-audit", 1, 256),
+        timer);
+  }
+
+  @Override
+  public void close() {
+    List.of(errands, pulls, audits, timer).forEach(ExecutorService::shutdownNow);
+  }
+
+  private static ExecutorService pool(String name, int threads, int queue) {
+    ThreadPoolExecutor pool =
+        new ThreadPoolExecutor(
+            threads,
+            threads,
+            IDLE_SECONDS,
+            SECONDS,
+            new LinkedBlockingQueue<>(queue),
+            named(name),
+            new ThreadPoolExecutor.DiscardPolicy());
+    pool.allowCoreThreadTimeOut(true);
+    return pool;
+  }
+
+  private static ThreadFactory named(String name) {
+    return new ThreadFactoryBuilder().setNameFormat(name + "-%d").setDaemon(true).build();
+  }
+}

@@ -1,0 +1,126 @@
+package squirrel.agent.share.wire;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import squirrel.agent.verify.Field;
+import squirrel.agent.verify.Seal;
+import squirrel.protocol.id.Digest;
+import squirrel.protocol.ring.Peer;
+
+/** A message in a reply. */
+@JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
+@JsonSubTypes({
+  @JsonSubTypes.Type(value = Note.Wait.class, name = "wait"),
+  @JsonSubTypes.Type(value = Note.Copy.class, name = "copy"),
+  @JsonSubTypes.Type(value = Note.Arriving.class, name = "arriving"),
+  @JsonSubTypes.Type(value = Note.Content.class, name = "content"),
+  @JsonSubTypes.Type(value = Note.End.class, name = "end"),
+  @JsonSubTypes.Type(value = Note.Current.class, name = "current"),
+  @JsonSubTypes.Type(value = Note.Holders.class, name = "holders"),
+  @JsonSubTypes.Type(value = Note.FetchYourself.class, name = "fetch_yourself"),
+  @JsonSubTypes.Type(value = Note.Inheritance.class, name = "inheritance"),
+  @JsonSubTypes.Type(value = Note.Refused.class, name = "refused"),
+  @JsonSubTypes.Type(value = Note.Done.class, name = "done")
+})
+public sealed interface Note {
+  /** What the sender did to answer this request. */
+  enum Obtained {
+    HELD,
+    VALIDATED,
+    FETCHED
+  }
+
+  /** Why there is no copy. */
+  enum Why {
+    MISS,
+    BUSY,
+    NO_HASH,
+    UNSHAREABLE,
+    FAILED,
+    BAD_REQUEST
+  }
+
+  /** The sender is waiting for the origin, or for its own download. Another note follows. */
+  record Wait() implements Note {}
+
+  /**
+   * A signed copy. Data and an {@link End} follow.
+   *
+   * @param sameBody the requester holds this body already, so nothing follows
+   */
+  record Copy(Seal seal, long ageMillis, Obtained obtained, boolean sameBody) implements Note {
+    public Copy {
+      requireNonNull(seal, "seal");
+      requireNonNull(obtained, "obtained");
+    }
+  }
+
+  /**
+   * A copy that is still on its way to the sender. Data follows, and an {@link End} with the seal.
+   *
+   * @param length -1 if it is not known
+   */
+  record Arriving(int status, List<Field> headers, long length, long ageMillis, Obtained obtained)
+      implements Note {
+    public Arriving {
+      headers = Field.bounded(headers);
+      requireNonNull(obtained, "obtained");
+      checkArgument(status >= 200 && status <= 599 && length >= -1, "bad status or length");
+    }
+  }
+
+  /** A bare body that was asked for by its SHA-256. Data and an {@link End} follow. */
+  record Content(long length) implements Note {}
+
+  /** The body is complete. */
+  record End(@Nullable Seal seal) implements Note {}
+
+  /** The requester's own copy is the current one, and fresh for this much longer. */
+  record Current(long freshMillis) implements Note {}
+
+  /**
+   * Whom to get the object from, best first.
+   *
+   * @param version null while they are still downloading it
+   * @param revalidate they must first check their copy with the origin
+   * @param freshMillis how much longer the home knows that version to be fresh
+   */
+  record Holders(List<Peer> peers, @Nullable Digest version, boolean revalidate, long freshMillis)
+      implements Note {
+    public static final int MAX_PEERS = 8;
+
+    public Holders {
+      peers = List.copyOf(peers);
+      checkArgument(peers.size() <= MAX_PEERS, "too many holders");
+    }
+  }
+
+  /** The requester goes to the origin, and others may be sent to it meanwhile. */
+  record FetchYourself() implements Note {}
+
+  /** What a former home has of one object. */
+  record Inheritance(Offers offers) implements Note {
+    public Inheritance {
+      requireNonNull(offers, "offers");
+    }
+  }
+
+  /** There is no copy. For {@link Why#UNSHAREABLE} the detail is a reason's token. */
+  record Refused(Why why, @Nullable String detail) implements Note {
+    public Refused {
+      requireNonNull(why, "why");
+    }
+
+    public static Refused of(Why why) {
+      return new Refused(why, null);
+    }
+  }
+
+  /** The message was taken. */
+  record Done() implements Note {}
+}

@@ -1,0 +1,33 @@
+package squirrel.agent.share.wire;
+
+import com.google.common.base.Ascii;
+import java.util.Arrays;
+import java.util.Optional;
+
+/**
+ * The calls that one member makes on another. A member that lacks one says so, and is done without.
+ */
+public enum Op {
+  /** An {@link Asking}, to an object's home: send it, or say where to get it. */
+  ASK,
+  /** An {@link Asking}, to an object's home: only name its holders. */
+  FIND,
+  /** A {@link Getting}, to a holder. */
+  GET,
+  /** {@link Offers}, to the objects' home. */
+  OFFER,
+  /** A {@link Want}, to the home: the sender will not have the object after all. */
+  WITHDRAW,
+  /** A {@link Want}, from a new home to its neighbour: hand this object over now. */
+  INHERIT,
+  /** A {@link Drop}. */
+  DROP;
+
+  public String wireName() {
+    return Ascii.toLowerCase(name());
+  }
+
+  public static Optional<Op> named(String name) {
+    return Arrays.stream(values()).filter(op -> op.wireName().equals(name)).findFirst();
+  }
+}

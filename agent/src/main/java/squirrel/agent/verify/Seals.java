@@ -1,0 +1,99 @@
+package squirrel.agent.verify;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.common.primitives.Bytes;
+import java.io.IOException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import squirrel.agent.http.Provenance;
+import squirrel.agent.keys.Member;
+import squirrel.protocol.id.NodeId;
+import squirrel.protocol.wire.Json;
+
+/** Makes and checks seals, as one member of one group. */
+public final class Seals {
+  /** Keeps these signatures from standing for anything else that a member's key signs. */
+  private static final byte[] CONTEXT = "squirrel copy 1\0".getBytes(UTF_8);
+
+  private static final String UNSIGNED = "from:";
+
+  private final Member member;
+  private final Cache<String, Optional<Sealed>> stored =
+      Caffeine.newBuilder()
+          .maximumWeight(2 << 20)
+          .weigher((String text, Optional<Sealed> opened) -> text.length())
+          .build();
+
+  public Seals(Member member) {
+    this.member = member;
+  }
+
+  /** For a copy whose seal has not arrived, or never did. Only its sender can be named. */
+  public static Provenance unsigned(NodeId sender) {
+    return new Provenance(true, false, UNSIGNED + sender);
+  }
+
+  /** The sender of a copy that has no seal. */
+  public static Optional<NodeId> unsignedSender(Provenance provenance) {
+    String text = provenance.seal();
+    return text.startsWith(UNSIGNED)
+        ? Optional.of(NodeId.parse(text.substring(UNSIGNED.length())))
+        : Optional.empty();
+  }
+
+  public Sealed sign(Statement statement, @Nullable Sealed basis) {
+    byte[] json = Json.write(statement);
+    Seal seal =
+        new Seal(
+            json,
+            member.certificate(),
+            member.sign(Bytes.concat(CONTEXT, json)),
+            basis == null ? null : basis.seal());
+    return new Sealed(seal, member.id(), statement, basis);
+  }
+
+  /** Checks that members of this group made the seal. */
+  public Sealed open(Seal seal) throws BadCopyException {
+    NodeId signer =
+        member
+            .verify(seal.certificate(), Bytes.concat(CONTEXT, seal.statement()), seal.signature())
+            .orElseThrow(() -> new BadCopyException(Fault.BAD_SIGNATURE));
+    Statement statement;
+    try {
+      statement = Json.read(seal.statement(), Statement.class);
+    } catch (IOException e) {
+      throw new BadCopyException(Fault.BAD_MESSAGE, e);
+    }
+    Sealed basis = seal.basis() == null ? null : open(seal.basis());
+    if (basis != null && !sameObject(statement, basis.statement())) {
+      throw new BadCopyException(Fault.WRONG_OBJECT);
+    }
+    return new Sealed(seal, signer, statement, basis);
+  }
+
+  /** The seal stored with a peer's copy; empty if there is none, or it is another group's. */
+  public Optional<Sealed> of(Provenance provenance) {
+    if (!provenance.seal().startsWith("{")) {
+      return Optional.empty();
+    }
+    return stored.get(provenance.seal(), this::read);
+  }
+
+  private Optional<Sealed> read(String text) {
+    try {
+      return Optional.of(open(Json.read(text.getBytes(UTF_8), Seal.class)));
+    } catch (IOException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static boolean sameObject(Statement renewed, Statement fetched) {
+    return renewed.url().equals(fetched.url())
+        && renewed.status() == fetched.status()
+        && renewed.digest().equals(fetched.digest())
+        && renewed.length() == fetched.length();
+  }
+}
