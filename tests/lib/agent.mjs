@@ -13,11 +13,14 @@ import { Control } from "./control.mjs";
 
 export const SQUIRREL = fileURLToPath(new URL("../../squirrel", import.meta.url));
 
-/** Any free port, no password, and origins on loopback count as shareable. */
+/**
+ * Any free port, no password, and origins on loopback count as shareable. Agents are patient, so
+ * that a busy machine does not turn a peer's answer into the origin's.
+ */
 const BASE_SETTINGS = {
   proxy: { port: 0, auth: false },
   cache: { reserve: "0" },
-  peers: { address: "127.0.0.1", port: 0, mdns: false },
+  peers: { address: "127.0.0.1", port: 0, mdns: false, patience_ms: 5000 },
   origin: { private_networks: ["127.0.0.0/8"] },
   verify: { mode: "group", rate: 0 },
 };
@@ -68,7 +71,11 @@ export class Agent {
    * @param settings laid over BASE_SETTINGS
    * @param options.prefix words before each command, such as ["ip", "netns", "exec", "a"]
    */
-  constructor(settings = {}, { home = scratchFolder(), env = {}, prefix = [] } = {}) {
+  constructor(
+    settings = {},
+    { home = scratchFolder(), env = {}, prefix = [], squirrel = SQUIRREL } = {},
+  ) {
+    this.squirrel = squirrel;
     this.home = home;
     this.prefix = prefix;
     // HOME too, so that nothing can touch the browsers of whoever runs the tests.
@@ -82,7 +89,7 @@ export class Agent {
 
   /** Starts `squirrel ARGS` as this user, and returns the child process. */
   spawn(...args) {
-    const [command, ...rest] = [...this.prefix, SQUIRREL, ...args];
+    const [command, ...rest] = [...this.prefix, this.squirrel, ...args];
     const child = spawn(command, rest, { env: this.env });
     children.add(child);
     child.on("exit", () => children.delete(child));

@@ -38,10 +38,20 @@ final class SquirrelCommand implements Runnable {
   /** In the order of the help. Each is loaded only when needed, since reflection is slow. */
   private static final Map<String, Class<?>> COMMANDS =
       ImmutableMap.<String, Class<?>>builder()
+          .put("demo", DemoCommand.class)
           .put("install", InstallCommand.class)
           .put("uninstall", UninstallCommand.class)
           .put("doctor", DoctorCommand.class)
+          .put("run", RunCommand.class)
+          .put("status", StatusCommand.class)
+          .put("stop", StopCommand.class)
+          .put("group", GroupCommand.class)
+          .put("peers", PeersCommand.class)
+          .put("sites", SitesCommand.class)
+          .put("settings", SettingsCommand.class)
           .put("cache", CacheCommand.class)
+          .put("ca", CaCommand.class)
+          .put("completions", CompletionsCommand.class)
           .buildOrThrow();
 
   @Spec CommandSpec spec;

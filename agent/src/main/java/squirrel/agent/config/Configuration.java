@@ -3,29 +3,35 @@ package squirrel.agent.config;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.collect.ImmutableMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * What the machine-wide file and the user's file say together. The user's value wins, unless the
  * setting is locked.
  *
  * @param values every setting by dotted name, as typed, defaults included
- * @param groupCode the group that an administrator has chosen, if any
+ * @param groupCode the group that an administrator has chosen, if any, which locks the group
  */
 public record Configuration(
     Settings settings, Map<String, JsonNode> values, Locks locks, Optional<String> groupCode) {
 
   static Configuration merge(Map<String, JsonNode> machine, Map<String, JsonNode> user) {
-    var locks = new Locks(Schema.LOCK.in(machine));
+    Optional<String> code =
+        Optional.of(Schema.GROUP_CODE.in(machine)).filter(text -> !text.isEmpty());
+    Set<String> locked = new LinkedHashSet<>(Schema.LOCK.in(machine));
+    code.ifPresent(chosen -> locked.add(Locks.GROUP));
+    var locks = new Locks(List.copyOf(locked));
     Map<String, JsonNode> values = new LinkedHashMap<>();
     for (Setting<?> setting : Schema.USER.values()) {
       String name = setting.name();
       JsonNode underneath = machine.getOrDefault(name, setting.fallback());
       values.put(name, locks.covers(name) ? underneath : user.getOrDefault(name, underneath));
     }
-    Optional<String> code =
-        Optional.of(Schema.GROUP_CODE.in(machine)).filter(text -> !text.isEmpty());
     return new Configuration(Schema.settings(values), ImmutableMap.copyOf(values), locks, code);
   }
 
@@ -37,6 +43,13 @@ public record Configuration(
   public String show(String name) {
     Setting<?> setting = SettingsReader.find(name, Schema.USER);
     return TomlEditor.render(values.getOrDefault(name, setting.fallback()));
+  }
+
+  /** What is locked: as the administrator named it, and as each setting that this covers. */
+  public List<String> lockedNames() {
+    return Stream.concat(locks.names().stream(), values.keySet().stream().filter(locks::covers))
+        .distinct()
+        .toList();
   }
 
   /** Leaves out the values, among which are the group's code and perhaps a proxy's password. */

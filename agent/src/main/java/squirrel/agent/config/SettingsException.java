@@ -39,7 +39,7 @@ public final class SettingsException extends RuntimeException {
   }
 
   /** The same complaint, with the file that it is about. */
-  SettingsException in(Path file) {
+  public SettingsException in(Path file) {
     return new SettingsException(Kind.FILE, file + ": " + getMessage());
   }
 

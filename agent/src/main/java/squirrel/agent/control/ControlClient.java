@@ -74,6 +74,14 @@ public final class ControlClient implements Closeable {
     }
   }
 
+  /** Tells the agent to stop, and waits until it has left its ring and closed its cache. */
+  public void stopAgent() throws IOException {
+    call("stop");
+    while (Frames.read(channel).isPresent()) {
+      // Events mean nothing now. Closing its connections is the last thing that the agent does.
+    }
+  }
+
   private JsonNode exchange(ObjectNode request) throws IOException {
     Frames.write(channel, Json.write(request));
     while (true) {

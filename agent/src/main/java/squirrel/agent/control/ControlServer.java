@@ -10,7 +10,6 @@ import java.nio.channels.ClosedChannelException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
@@ -27,28 +26,32 @@ public final class ControlServer implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ControlServer.class);
   private static final int MAX_CONNECTIONS = 128;
 
-  private final Path socket;
+  private final UnixDomainSocketAddress address;
   private final ServerSocketChannel listener;
-  private final Map<String, ControlHandler> handlers;
+
   private final Semaphore room = new Semaphore(MAX_CONNECTIONS);
   private final ExecutorService threads =
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("control-%d").build());
 
-  /** Starts to answer requests, each by the handler of its type. */
-  public ControlServer(Folders folders, Map<String, ControlHandler> handlers) throws IOException {
-    UnixDomainSocketAddress address = SocketFolder.prepare(folders);
-    this.socket = address.getPath();
-    this.handlers = Map.copyOf(handlers);
-    Files.deleteIfExists(socket);
-    listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX).bind(address, MAX_CONNECTIONS);
-    threads.execute(this::accept);
+  /** Makes a server that is not yet listening. */
+  public ControlServer(Folders folders) throws IOException {
+    address = SocketFolder.prepare(folders);
+    listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
   }
 
-  private void accept() {
+  /** Starts to answer requests, each by the handler of its type. */
+  public ControlServer start(Map<String, ControlHandler> handlers) throws IOException {
+    Files.deleteIfExists(address.getPath());
+    listener.bind(address, MAX_CONNECTIONS);
+    threads.execute(() -> accept(handlers));
+    return this;
+  }
+
+  private void accept(Map<String, ControlHandler> handlers) {
     while (listener.isOpen()) {
       try {
-        admit(listener.accept());
+        admit(listener.accept(), handlers);
       } catch (ClosedChannelException | RejectedExecutionException stopping) {
         return;
       } catch (IOException e) {
@@ -58,7 +61,8 @@ public final class ControlServer implements Closeable {
     }
   }
 
-  private void admit(SocketChannel channel) throws IOException {
+  private void admit(SocketChannel channel, Map<String, ControlHandler> handlers)
+      throws IOException {
     if (!room.tryAcquire()) {
       try (channel) {
         String why = "the agent already has " + MAX_CONNECTIONS + " connections; try again later";
@@ -72,11 +76,18 @@ public final class ControlServer implements Closeable {
     threads.execute(session::serve);
   }
 
+  /** Takes no more connections, and goes on serving those that it has. */
+  public void stopListening() throws IOException {
+    if (listener.isOpen()) {
+      listener.close();
+      Files.deleteIfExists(address.getPath());
+    }
+  }
+
   /** Stops listening, and ends every connection. */
   @Override
   public void close() throws IOException {
-    listener.close();
-    Files.deleteIfExists(socket);
+    stopListening();
     threads.shutdownNow();
   }
 }

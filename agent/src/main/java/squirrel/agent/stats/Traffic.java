@@ -1,11 +1,13 @@
 package squirrel.agent.stats;
 
+import com.google.common.base.Ascii;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.time.ZoneId;
 import java.time.temporal.ChronoUnit;
 import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.slf4j.Logger;
@@ -75,9 +77,13 @@ public final class Traffic {
     return uploadedEarlier;
   }
 
-  /** The requests since this agent started that were answered from there. */
-  public synchronized long requests(Outcome.From from) {
-    return requests.getOrDefault(from, 0L);
+  /** The requests since this agent started, by where they were answered from. */
+  public synchronized Map<String, Long> requests() {
+    Map<String, Long> counts = new LinkedHashMap<>();
+    for (Outcome.From from : Outcome.From.values()) {
+      counts.put(Ascii.toLowerCase(from.name()), requests.getOrDefault(from, 0L));
+    }
+    return counts;
   }
 
   public synchronized History lastDay() {

@@ -44,7 +44,7 @@ class ControlTest {
   @BeforeEach
   void listen() throws IOException {
     folders = Folders.under(root).create();
-    server = new ControlServer(folders, handlers);
+    server = new ControlServer(folders).start(handlers);
   }
 
   @AfterEach
@@ -121,7 +121,7 @@ class ControlTest {
   @Test
   void aHomeTooLongForASocketGetsAPrivateOneElsewhere() throws IOException {
     Folders deep = Folders.under(root.resolve("long".repeat(40))).create();
-    try (var listening = new ControlServer(deep, handlers);
+    try (var listening = new ControlServer(deep).start(handlers);
         ControlClient client = ControlClient.connect(deep).orElseThrow()) {
       assertThat(client.call("echo", Map.of("text", "far")).asText()).isEqualTo("far");
       assertThat(Files.getPosixFilePermissions(deep.socket().getParent()))
@@ -137,7 +137,7 @@ class ControlTest {
         .bind(UnixDomainSocketAddress.of(folders.socket()))
         .close();
     assertThat(ControlClient.connect(folders)).isEmpty();
-    server = new ControlServer(folders, handlers);
+    server = new ControlServer(folders).start(handlers);
     try (ControlClient client = ControlClient.connect(folders).orElseThrow()) {
       assertThat(client.call("echo", Map.of("text", "new")).asText()).isEqualTo("new");
     }

@@ -1,0 +1,106 @@
+package squirrel.agent.app;
+
+import com.google.common.base.Ascii;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import squirrel.agent.config.Settings;
+import squirrel.agent.config.Version;
+import squirrel.agent.overlay.OverlayStatus;
+import squirrel.agent.share.Sharing;
+import squirrel.agent.stats.Bytes;
+import squirrel.agent.store.Stats;
+import squirrel.protocol.id.NodeId;
+
+/** Gathers the status. It is the extension's heartbeat too, so it waits for nothing slow. */
+final class StatusSource implements Supplier<Status> {
+  private final NodeId nodeId;
+  private final LiveSettings live;
+  private final Parts parts;
+  private final Browsers browsers;
+  private final Membership membership;
+  private final Demand demand;
+  private final MetricsServer metrics;
+  private final Reloader reloader;
+  private final int configuredPort;
+
+  StatusSource(
+      NodeId nodeId,
+      LiveSettings live,
+      Parts parts,
+      Browsers browsers,
+      Membership membership,
+      Demand demand,
+      MetricsServer metrics,
+      Reloader reloader) {
+    this.nodeId = nodeId;
+    this.live = live;
+    this.parts = parts;
+    this.browsers = browsers;
+    this.membership = membership;
+    this.demand = demand;
+    this.metrics = metrics;
+    this.reloader = reloader;
+    configuredPort = live.settings().proxy().port();
+  }
+
+  @Override
+  public Status get() {
+    Settings settings = live.settings();
+    Optional<OverlayStatus> ring = membership.ring();
+    Sharing.SharingStatus sharing = parts.sharing().status();
+    Stats store = parts.store().stats();
+    Bytes served = parts.traffic().bytes();
+    return new Status(
+        Version.CURRENT,
+        ProcessHandle.current().pid(),
+        demand.onDemand(),
+        nodeId,
+        parts.proxy().port(),
+        ring.map(OverlayStatus::port).orElse(null),
+        metrics.port(),
+        membership.groupHash().orElse(null),
+        ring.map(OverlayStatus::peers).orElse(List.of()),
+        ring.map(OverlayStatus::leafSet).orElse(List.of()),
+        sharing.blocked(),
+        sharing.refused(),
+        sharing.sampled(),
+        browsers.switchedOn(),
+        live.sites().names(),
+        settings.sites().plainHttp(),
+        parts.proxy().directHosts(),
+        parts.origin().systemProxy(),
+        new Status.Totals(
+            served.local(),
+            served.peer(),
+            served.origin(),
+            parts.traffic().uploadedEarlier() + sharing.uploaded()),
+        parts.traffic().requests(),
+        new Status.CacheUse(store.bytes(), settings.cache().size(), store.entries()),
+        Ascii.toLowerCase(settings.verify().mode().name()),
+        settings.peers().uploadRate(),
+        live.configuration().lockedNames(),
+        problems(ring, store),
+        ring.orElse(null));
+  }
+
+  private List<Status.Problem> problems(Optional<OverlayStatus> ring, Stats store) {
+    List<Status.Problem> problems = new ArrayList<>();
+    BiConsumer<String, Optional<String>> report =
+        (code, message) -> message.ifPresent(text -> problems.add(new Status.Problem(code, text)));
+    report.accept("settings", reloader.problem());
+    report.accept("disk", Optional.ofNullable(store.problem()));
+    report.accept("no_network", membership.problem());
+    report.accept("peers_unreachable", ring.map(OverlayStatus::problem));
+    report.accept("metrics", metrics.problem());
+    if (live.settings().proxy().port() != configuredPort) {
+      report.accept(
+          "restart",
+          Optional.of(
+              "The new proxy.port takes effect when the agent next starts; `squirrel stop` stops it."));
+    }
+    return problems;
+  }
+}
