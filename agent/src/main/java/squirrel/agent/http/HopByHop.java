@@ -26,9 +26,21 @@ public final class HopByHop {
           HttpHeader.TRAILER,
           HttpHeader.TRANSFER_ENCODING,
           HttpHeader.UPGRADE);
+  private static final Set<String> COMPRESSIONS =
+      Set.of("gzip", "x-gzip", "deflate", "compress", "x-compress", "br", "zstd");
   private static final Splitter NAMES = Splitter.on(',').trimResults().omitEmptyStrings();
 
   private HopByHop() {}
+
+  /**
+   * Whether a body is its content once any chunks are undone. Other transfer codings would be lost
+   * with their header.
+   */
+  public static boolean isPlainlyFramed(HttpFields fields) {
+    return !fields.contains(HttpHeader.TRANSFER_ENCODING)
+        || fields.getCSV(HttpHeader.TRANSFER_ENCODING, false).stream()
+            .noneMatch(coding -> COMPRESSIONS.contains(Ascii.toLowerCase(coding)));
+  }
 
   /** The end-to-end fields of a message. */
   public static HttpFields strip(HttpFields fields) {

@@ -139,18 +139,28 @@ public final class OriginClient implements Closeable {
         SoloExchange.isNeededFor(url)
             ? solo(way, call, HttpFields.from(HttpFields.CONNECTION_CLOSE)).reply()
             : pool().fetch(way, call);
-    if (reply.status() < HttpStatus.OK_200
-        || reply.status() == HttpStatus.PROXY_AUTHENTICATION_REQUIRED_407) {
+    try {
+      checkUsable(reply, way);
+    } catch (OriginException e) {
       reply.body().close();
-      // A client would answer a 407 with the agent's password, and then ask its user for another.
-      boolean login = reply.status() >= HttpStatus.OK_200 && way.upstream() != null;
-      throw new OriginException(
-          login ? Failure.UPSTREAM_PROXY : Failure.MALFORMED,
-          url.host(),
-          "the status was " + reply.status());
+      throw e;
     }
     return Reply.fromOrigin(
         reply.status(), HopByHop.strip(reply.headers()), reply.body(), reply.permitted());
+  }
+
+  private static void checkUsable(Reply reply, Way way) throws OriginException {
+    // A client would answer a 407 with the agent's password, and then ask its user for another.
+    if (reply.status() == HttpStatus.PROXY_AUTHENTICATION_REQUIRED_407) {
+      throw new OriginException(Failure.UPSTREAM_PROXY, way.host(), "a proxy asked for a login");
+    }
+    if (reply.status() < HttpStatus.OK_200) {
+      throw new OriginException(Failure.MALFORMED, way.host(), "the status was " + reply.status());
+    }
+    if (!HopByHop.isPlainlyFramed(reply.headers())) {
+      throw new OriginException(
+          Failure.MALFORMED, way.host(), "a transfer coding that nobody asked for");
+    }
   }
 
   private Upgrade solo(Way way, Call call, HttpFields connection) throws IOException {

@@ -47,6 +47,8 @@ final class Protocols extends HttpClientTransportOverHTTP {
             connector,
             new HttpClientConnectionFactory.HTTP11(),
             new ClientConnectionFactoryOverHTTP2.HTTP2(http2));
+    // Each transport sets the connector up and then starts it, which only one of them may do.
+    removeBean(connector);
     addBean(choosing);
     setHeaderCacheCaseSensitive(true);
     setHeaderCacheSize(0);
@@ -83,10 +85,8 @@ final class Protocols extends HttpClientTransportOverHTTP {
     private final HttpDestination destination;
 
     Hopeful(Destination destination) {
-      super(
-          destination,
-          destination.getHttpClient().getMaxConnectionsPerDestination(),
-          destination.getOrigin().isSecure() ? EXPECTED_STREAMS : 1);
+      super(destination, destination.getHttpClient().getMaxConnectionsPerDestination(), 1);
+      setInitialMaxMultiplex(destination.getOrigin().isSecure() ? EXPECTED_STREAMS : 1);
       this.destination = (HttpDestination) destination;
     }
 

@@ -1,8 +1,6 @@
 package squirrel.agent.proxy;
 
 import java.io.IOException;
-import java.util.concurrent.Executor;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -10,6 +8,7 @@ import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.config.Settings;
@@ -25,6 +24,7 @@ import squirrel.agent.keys.Secret;
  */
 final class Front extends Handler.Abstract.NonBlocking {
   private static final Logger LOG = LoggerFactory.getLogger(Front.class);
+  private static final int MAX_WAITING = 4096;
 
   /** Work that may block, and finishes the response. */
   private interface Job {
@@ -35,14 +35,14 @@ final class Front extends Handler.Abstract.NonBlocking {
   private final Secret secret;
   private final Requests requests;
   private final Tunnels tunnels;
-  private final Executor workers;
+  private final QueuedThreadPool workers;
 
   Front(
       Supplier<Settings> settings,
       Secret secret,
       Requests requests,
       Tunnels tunnels,
-      Executor workers) {
+      QueuedThreadPool workers) {
     this.settings = settings;
     this.secret = secret;
     this.requests = requests;
@@ -114,9 +114,9 @@ final class Front extends Handler.Abstract.NonBlocking {
   }
 
   private void dispatch(Visit visit, Job job) {
-    try {
+    if (workers.getQueueSize() < MAX_WAITING) {
       workers.execute(() -> run(visit, job));
-    } catch (RejectedExecutionException e) {
+    } else {
       visit.busy();
     }
   }

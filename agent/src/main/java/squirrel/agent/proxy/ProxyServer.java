@@ -4,17 +4,14 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
-import java.util.concurrent.BlockingQueue;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.eclipse.jetty.io.ArrayByteBufferPool;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.server.Server;
-import org.eclipse.jetty.util.BlockingArrayQueue;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 import org.eclipse.jetty.util.thread.ScheduledExecutorScheduler;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.config.Settings;
@@ -31,7 +28,7 @@ public final class ProxyServer implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ProxyServer.class);
   private static final int MAX_CONNECTIONS = 4096;
   private static final int MAX_WORKERS = 512;
-  private static final int MAX_WAITING = 4096;
+
   private static final int POOLED_BYTES = 8 << 20;
 
   private final Supplier<Settings> settings;
@@ -62,11 +59,8 @@ public final class ProxyServer implements Closeable {
         new ArrayByteBufferPool(0, 4096, Framing.MAX_HEAD_BYTES, -1, POOLED_BYTES, POOLED_BYTES);
     server =
         new Server(
-            threads("proxy", 200, null),
-            new ScheduledExecutorScheduler("proxy-timer", true),
-            buffers);
-    QueuedThreadPool workers =
-        threads("request", MAX_WORKERS, new BlockingArrayQueue<>(MAX_WAITING));
+            threads("proxy", 200), new ScheduledExecutorScheduler("proxy-timer", true), buffers);
+    QueuedThreadPool workers = threads("request", MAX_WORKERS);
     workers.setReservedThreads(0);
     server.addBean(workers);
     server.addBean(new NetworkConnectionLimit(MAX_CONNECTIONS, server));
@@ -127,9 +121,8 @@ public final class ProxyServer implements Closeable {
     LifeCycle.stop(server);
   }
 
-  private static QueuedThreadPool threads(
-      String name, int most, @Nullable BlockingQueue<Runnable> queue) {
-    var threads = new QueuedThreadPool(most, 1, 30_000, queue);
+  private static QueuedThreadPool threads(String name, int most) {
+    var threads = new QueuedThreadPool(most, 1, 30_000);
     threads.setName(name);
     threads.setDaemon(true);
     threads.setMaxEvictCount(most);

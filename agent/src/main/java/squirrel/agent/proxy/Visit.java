@@ -87,6 +87,9 @@ final class Visit implements Callback {
 
   /** What is asked for, or IllegalArgumentException with the reason why that cannot be told. */
   Url url() {
+    checkArgument(
+        HopByHop.isPlainlyFramed(request.getHeaders()),
+        "its body has a compressing transfer coding");
     Intercepted tls = tls();
     if (isConnect()) {
       HttpURI authority = request.getHttpURI();
