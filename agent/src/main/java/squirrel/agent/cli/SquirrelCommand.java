@@ -20,6 +20,8 @@ import picocli.CommandLine.Spec;
 import picocli.CommandLine.UnmatchedArgumentException;
 import squirrel.agent.cli.cache.CacheCommand;
 import squirrel.agent.cli.setup.DoctorCommand;
+import squirrel.agent.cli.setup.EnvCommand;
+import squirrel.agent.cli.setup.ExecCommand;
 import squirrel.agent.cli.setup.InstallCommand;
 import squirrel.agent.cli.setup.UninstallCommand;
 import squirrel.agent.config.FileErrors;
@@ -42,6 +44,8 @@ final class SquirrelCommand implements Runnable {
           .put("install", InstallCommand.class)
           .put("uninstall", UninstallCommand.class)
           .put("doctor", DoctorCommand.class)
+          .put("exec", ExecCommand.class)
+          .put("env", EnvCommand.class)
           .put("run", RunCommand.class)
           .put("status", StatusCommand.class)
           .put("stop", StopCommand.class)

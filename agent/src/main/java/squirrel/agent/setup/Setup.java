@@ -12,6 +12,7 @@ import org.slf4j.LoggerFactory;
 import squirrel.agent.config.Folders;
 import squirrel.agent.config.SettingsException;
 import squirrel.agent.config.SettingsFiles;
+import squirrel.agent.exec.Workspace;
 import squirrel.agent.keys.Authority;
 import squirrel.installer.Finding;
 import squirrel.installer.Host;
@@ -83,6 +84,7 @@ public final class Setup {
    */
   public synchronized void refresh(Authority authority) {
     try {
+      Workspace.renewTrust(folders);
       if (environment.containsKey("SQUIRREL_LAUNCHER")) {
         Plan plan = installer().refresh(host(), rootOf(authority));
         plan.all(Finding.Change.class).forEach(change -> LOG.info("Repairing: {}", change.deed()));

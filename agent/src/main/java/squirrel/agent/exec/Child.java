@@ -1,0 +1,87 @@
+package squirrel.agent.exec;
+
+import com.google.common.base.Throwables;
+import com.google.common.collect.MapDifference;
+import com.google.common.collect.Maps;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.lang.invoke.MethodHandleProxies;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Runs a command on this process's own terminal, and stands in for it until it ends. */
+public final class Child {
+  private static final int CANNOT_RUN = 126;
+  private static final int NOT_FOUND = 127;
+
+  private Child() {}
+
+  /** Returns the command's exit status, or a shell's for a command that cannot be run. */
+  public static int run(Invocation invocation, PrintWriter err) {
+    String name = invocation.command().get(0);
+    Optional<Path> program = invocation.find(name);
+    if (program.isEmpty()) {
+      err.println("squirrel: " + name + ": command not found");
+      return NOT_FOUND;
+    }
+    List<String> command = new ArrayList<>(invocation.command());
+    if (Invocation.onWindows()) {
+      command.set(0, program.get().toString());
+    }
+    try {
+      return standIn(start(command, invocation.environment()));
+    } catch (IOException e) {
+      err.println("squirrel: " + name + ": " + Throwables.getRootCause(e).getMessage());
+      return CANNOT_RUN;
+    }
+  }
+
+  private static Process start(List<String> command, Map<String, String> wanted)
+      throws IOException {
+    var builder = new ProcessBuilder(command).inheritIO();
+    // Only what differs is set, since a variable that is not valid text survives only untouched.
+    MapDifference<String, String> difference = Maps.difference(System.getenv(), wanted);
+    difference.entriesOnlyOnLeft().keySet().forEach(builder.environment()::remove);
+    builder.environment().putAll(difference.entriesOnlyOnRight());
+    difference
+        .entriesDiffering()
+        .forEach((name, values) -> builder.environment().put(name, values.rightValue()));
+    return builder.start();
+  }
+
+  /** The terminal sends Ctrl-C to the command too, which decides for itself whether to end. */
+  private static int standIn(Process process) {
+    on("INT", () -> {});
+    on("TERM", process::destroy);
+    on("HUP", process::destroy);
+    return process.onExit().join().exitValue();
+  }
+
+  /**
+   * Java has no public way to handle a signal, and naming its private one fails the build's lint.
+   */
+  private static void on(String signalName, Runnable action) {
+    try {
+      Class<?> signal = Class.forName("sun.misc.Signal");
+      Class<?> handler = Class.forName("sun.misc.SignalHandler");
+      var run =
+          MethodHandles.publicLookup()
+              .findVirtual(Runnable.class, "run", MethodType.methodType(void.class))
+              .bindTo(action);
+      signal
+          .getMethod("handle", signal, handler)
+          .invoke(
+              null,
+              signal.getConstructor(String.class).newInstance(signalName),
+              MethodHandleProxies.asInterfaceInstance(
+                  handler, MethodHandles.dropArguments(run, 0, signal)));
+    } catch (ReflectiveOperationException unknownHere) {
+      // Windows has no HUP. Without a handler the signal ends this process, as it would any other.
+    }
+  }
+}

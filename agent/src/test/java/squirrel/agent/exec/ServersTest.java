@@ -1,0 +1,134 @@
+package squirrel.agent.exec;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.collect.Sets;
+import com.google.common.jimfs.Jimfs;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ServersTest {
+  @TempDir Path home;
+  private final Map<String, String> environment = new HashMap<>(Map.of("PATH", "/nowhere"));
+
+  private void write(String name, String text) throws IOException {
+    Files.createDirectories(home.resolve(name).getParent());
+    Files.writeString(home.resolve(name), text);
+  }
+
+  /** The servers found for a command, less the tools' public defaults. */
+  private Set<String> found(String... command) {
+    var invocation =
+        new Invocation(List.of(command), environment, home.resolve("project/part"), home);
+    return Sets.filter(Servers.of(invocation), host -> host.endsWith(".test"));
+  }
+
+  @Test
+  void npmsServersComeFromItsFilesVariablesAndOptions() throws IOException {
+    write(
+        ".npmrc",
+        "registry = \"https://user.test/\"\n; registry=https://old.test\nproxy=http://proxy.test");
+    write("project/.npmrc", "@acme:registry=https://${SCOPED}/npm/\n//secret.test/:_authToken=x");
+    environment.putAll(
+        Map.of("SCOPED", "scoped.test", "NPM_CONFIG_REGISTRY", "https://a:b@Variable.test:8443"));
+    assertThat(found("npm", "ci", "--registry=https://option.test"))
+        .containsExactlyInAnyOrder("user.test", "scoped.test", "variable.test", "option.test");
+  }
+
+  @Test
+  void mavensServersAreItsMirrorsAndRepositories() throws IOException {
+    write(
+        ".m2/settings.xml",
+        "<settings><mirrors><mirror><url>\n https://mirror.test/m2\n</url></mirror></mirrors></settings>");
+    write(
+        "project/pom.xml",
+        """
+        <project><url>https://homepage.test</url><!-- <repository><url>https://old.test</url></repository> -->
+        <repositories><repository><url>https://parent.test</url></repository></repositories></project>""");
+    write(
+        "project/part/ci.xml",
+        "<settings><pluginRepository><url>https://${env.CI_HOST}</url></pluginRepository></settings>");
+    environment.put("CI_HOST", "ci.test");
+    assertThat(found("./mvnw", "-s", "ci.xml"))
+        .containsExactlyInAnyOrder("mirror.test", "parent.test", "ci.test");
+  }
+
+  @Test
+  void pipsServersIncludeThoseOfItsRequirements() throws IOException {
+    write(
+        ".config/pip/pip.conf",
+        "[global]\nproxy = http://proxy.test\nextra-index-url =\n  https://one.test\n  https://two.test/simple");
+    write(
+        "project/part/needs.txt", "-i https://needs.test/simple\nsix==1.0\ngit+https://git.test/a");
+    assertThat(found("python3", "-m", "pip", "install", "-r", "needs.txt"))
+        .containsExactlyInAnyOrder("one.test", "two.test", "needs.test");
+  }
+
+  @Test
+  void aFileIsReadHoweverAnEditorSavedIt() throws IOException {
+    for (Charset charset : List.of(UTF_8, StandardCharsets.UTF_16LE, StandardCharsets.UTF_16BE)) {
+      Files.writeString(home.resolve(".npmrc"), "\ufeffregistry=https://user.test\r\n", charset);
+      assertThat(found("make")).containsExactly("user.test");
+    }
+  }
+
+  @Test
+  void ofAnyOtherCommandsUrlsOnlyDownloadsCount() {
+    assertThat(
+            found(
+                "sh", "-c", "curl https://mail.test/inbox; wget 'https://files.test/a-1.0.tar.gz'"))
+        .containsExactly("files.test");
+  }
+
+  @Test
+  void aCommandWithItsOwnCertificatesKeepsItsTlsWhole() throws IOException {
+    assertThat(found("curl", "--cert", "me.pem", "https://files.test/a.zip")).isEmpty();
+    assertThat(found("curl", "--pinnedpubkey=k", "https://files.test/a.zip")).isEmpty();
+    assertThat(found("sudo", "-E", "curl", "https://files.test/a.zip"))
+        .containsExactly("files.test");
+    write(".npmrc", "registry=https://user.test\n//user.test/:certfile=me.pem");
+    assertThat(found("npm", "ci", "--registry", "https://user.test")).isEmpty();
+    assertThat(found("make")).isEmpty();
+  }
+
+  @Test
+  void aProjectCannotMakeUsReadOtherFilesThroughEntities() throws IOException {
+    write("secret", "https://secret.test");
+    write(
+        "project/pom.xml",
+        "<!DOCTYPE p [<!ENTITY x SYSTEM '%s'>]><p><repository><url>&x;</url></repository></p>"
+            .formatted(home.resolve("secret").toUri()));
+    assertThat(found("mvn")).isEmpty();
+  }
+
+  @Property(seed = "1", tries = 100)
+  void anySettingsGiveABoundedSetOfHosts(@ForAll String junk, @ForAll boolean asUrl)
+      throws IOException {
+    try (var disk = Jimfs.newFileSystem(com.google.common.jimfs.Configuration.unix())) {
+      Path folder = Files.createDirectories(disk.getPath("/home"));
+      String text = asUrl ? "registry=https://" + junk : junk;
+      for (String name : List.of(".npmrc", "pom.xml", "needs")) {
+        Files.write(folder.resolve(name), text.getBytes(UTF_8));
+      }
+      var invocation =
+          new Invocation(
+              List.of("pip", "-r", "needs", "-s", junk, text),
+              Map.of("PIP_CONFIG_FILE", junk),
+              folder,
+              folder);
+      assertThat(Servers.of(invocation)).hasSizeBetween(1, Servers.MAX);
+    }
+  }
+}
