@@ -21,6 +21,7 @@ import squirrel.agent.config.Version;
 import squirrel.agent.control.AgentLock;
 import squirrel.agent.control.ControlHandler;
 import squirrel.agent.control.ControlServer;
+import squirrel.agent.exec.Learned;
 import squirrel.agent.keys.Member;
 import squirrel.agent.logging.Logs;
 
@@ -101,7 +102,7 @@ public final class Agent implements AutoCloseable {
             metrics,
             reloader);
     reloader.reload();
-    control.start(handlers(folders));
+    control.start(handlers(folders, live));
     LOG.info(
         "Squirrel {} is running; the proxy is at 127.0.0.1:{}",
         Version.CURRENT,
@@ -136,16 +137,35 @@ public final class Agent implements AutoCloseable {
     ending.complete(null);
   }
 
-  private Map<String, ControlHandler> handlers(Folders folders) throws IOException {
+  private Map<String, ControlHandler> handlers(Folders folders, LiveSettings live)
+      throws IOException {
     return ImmutableMap.<String, ControlHandler>builder()
         .put("status", request -> status())
         .put("ca", request -> Map.of("pem", parts.trust().pem()))
         .put("trust", request -> trust())
         .put("stop", request -> stop())
+        .put(Learned.REQUEST, tools(folders, live))
         .putAll(browsers.handlers())
         .putAll(new Changes(folders, reloader, parts.sharing()).handlers())
         .putAll(Figures.handlers(parts))
         .buildOrThrow();
+  }
+
+  /** A command that {@code exec} runs needs the agent as a browser does, and a shell for good. */
+  private ControlHandler tools(Folders folders, LiveSettings live) {
+    var learned =
+        new Learned(
+            folders.keys(), parts.trust().leaves(), live::learn, parts.origin()::adoptUpstream);
+    return request -> {
+      Object result = learned.handle(request);
+      demand.using(request.session(), Demand.Use.TOOL);
+      request.session().onEnd(() -> demand.gone(request.session()));
+      if (request.fields().path("stay").asBoolean()) {
+        demand.stay();
+      }
+      membership.followDemand();
+      return result;
+    };
   }
 
   private Object trust() throws IOException {

@@ -7,23 +7,33 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 
 /**
- * Notices that files have changed, by looking. That is as cheap as a watch for three files, and
+ * Notices that files have changed, by looking. That is as cheap as a watch for a few files, and
  * also sees through links and into folders that do not exist yet.
  */
 final class FileWatch {
   private final List<Path> files;
   private List<String> seen;
+  private List<String> reported;
 
   FileWatch(Path... files) {
     this.files = List.of(files);
     this.seen = look();
+    this.reported = seen;
   }
 
-  /** Whether any file has changed since the last call. */
+  /**
+   * Whether the files have changed and then stayed as they are for one more look. While an editor
+   * saves, a file is empty or missing for a moment, and that must not pass for the default
+   * settings.
+   */
   synchronized boolean changed() {
-    List<String> before = seen;
+    List<String> previous = seen;
     seen = look();
-    return !seen.equals(before);
+    if (!seen.equals(previous) || seen.equals(reported)) {
+      return false;
+    }
+    reported = seen;
+    return true;
   }
 
   private List<String> look() {

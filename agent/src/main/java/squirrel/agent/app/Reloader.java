@@ -16,7 +16,10 @@ import squirrel.agent.keys.GroupCode;
 import squirrel.agent.keys.GroupFile;
 import squirrel.agent.logging.Logs;
 
-/** Puts the settings and the group into effect whenever their files change, by whoever's hand. */
+/**
+ * Puts the settings, the authority and the group into effect whenever their files change, by
+ * whoever's hand.
+ */
 final class Reloader {
   private static final Logger LOG = LoggerFactory.getLogger(Reloader.class);
 
@@ -44,7 +47,10 @@ final class Reloader {
     this.metrics = metrics;
     watch =
         new FileWatch(
-            folders.configFile(), folders.machineFile(), new GroupFile(folders.keys()).path());
+            folders.configFile(),
+            folders.machineFile(),
+            folders.keys(),
+            new GroupFile(folders.keys()).path());
   }
 
   /** Reloads if a file has changed. A failure shows in {@link #problem}. */

@@ -1,6 +1,8 @@
 package squirrel.agent.app;
 
 import com.google.common.base.Ascii;
+import com.google.common.net.InetAddresses;
+import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -93,7 +95,11 @@ final class StatusSource implements Supplier<Status> {
     report.accept("settings", reloader.problem());
     report.accept("disk", Optional.ofNullable(store.problem()));
     report.accept("no_network", membership.problem());
-    report.accept("peers_unreachable", ring.map(OverlayStatus::problem));
+    ring.ifPresent(
+        status ->
+            report.accept(
+                lacksItsAddress(status) ? "no_network" : "peers_unreachable",
+                Optional.ofNullable(status.problem())));
     report.accept("metrics", metrics.problem());
     if (live.settings().proxy().port() != configuredPort) {
       report.accept(
@@ -102,5 +108,18 @@ final class StatusSource implements Supplier<Status> {
               "The new proxy.port takes effect when the agent next starts; `squirrel stop` stops it."));
     }
     return problems;
+  }
+
+  /** An overlay that cannot listen at the address in the settings waits on loopback. */
+  private boolean lacksItsAddress(OverlayStatus ring) {
+    boolean wantsLan =
+        live.settings()
+            .peers()
+            .address()
+            .filter(address -> !address.isLoopbackAddress())
+            .isPresent();
+    return wantsLan
+        && ring.addresses()
+            .equals(List.of(InetAddresses.toAddrString(InetAddress.getLoopbackAddress())));
   }
 }

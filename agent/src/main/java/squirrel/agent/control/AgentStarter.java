@@ -29,11 +29,15 @@ final class AgentStarter {
       return running.get();
     }
     Path complaints = folders.create().logs().resolve("start.log");
+    // The agent outlives its starter, and should not keep that one's folder busy.
+    var starter = new ProcessBuilder(command()).directory(folders.run().toFile());
+    starter
+        .environment()
+        .computeIfPresent(
+            "SQUIRREL_HOME",
+            (name, root) -> root.isEmpty() ? root : Path.of(root).toAbsolutePath().toString());
     Process agent =
-        new ProcessBuilder(command())
-            .redirectOutput(Redirect.DISCARD)
-            .redirectError(complaints.toFile())
-            .start();
+        starter.redirectOutput(Redirect.DISCARD).redirectError(complaints.toFile()).start();
     agent.getOutputStream().close();
     for (long start = System.nanoTime(); System.nanoTime() - start < PATIENCE_NANOS; ) {
       boolean gone = !agent.isAlive();

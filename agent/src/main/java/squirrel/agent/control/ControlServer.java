@@ -1,5 +1,6 @@
 package squirrel.agent.control;
 
+import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
 import java.io.Closeable;
@@ -30,9 +31,8 @@ public final class ControlServer implements Closeable {
   private final ServerSocketChannel listener;
 
   private final Semaphore room = new Semaphore(MAX_CONNECTIONS);
-  private final ExecutorService threads =
-      Executors.newCachedThreadPool(
-          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("control-%d").build());
+  private final ExecutorService threads = pool("control-%d");
+  private final ExecutorService answering = pool("control-answer-%d");
 
   /** Makes a server that is not yet listening. */
   public ControlServer(Folders folders) throws IOException {
@@ -71,7 +71,7 @@ public final class ControlServer implements Closeable {
       }
       return;
     }
-    var session = new ControlSession(channel, handlers, threads);
+    var session = new ControlSession(channel, handlers, answering);
     session.onEnd(room::release);
     threads.execute(session::serve);
   }
@@ -88,6 +88,13 @@ public final class ControlServer implements Closeable {
   @Override
   public void close() throws IOException {
     stopListening();
+    // The answer to "stop" may still be on its way out.
+    MoreExecutors.shutdownAndAwaitTermination(answering, Duration.ofSeconds(2));
     threads.shutdownNow();
+  }
+
+  private static ExecutorService pool(String names) {
+    return Executors.newCachedThreadPool(
+        new ThreadFactoryBuilder().setDaemon(true).setNameFormat(names).build());
   }
 }
