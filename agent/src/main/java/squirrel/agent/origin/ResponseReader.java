@@ -99,7 +99,9 @@ final class ResponseReader implements Body {
     try {
       int count = socket.getInputStream().read(buffer.array(), 0, atMost);
       buffer.clear().limit(Math.max(count, 0));
-      if (count < 0) {
+      if (count < 0 && !headRead) {
+        failure = new OriginException(Failure.CUT_OFF, host, null);
+      } else if (count < 0) {
         parser.atEOF();
       }
     } catch (IOException e) {
