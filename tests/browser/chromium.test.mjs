@@ -49,7 +49,7 @@ test("two Chromiums on one network", async (context) => {
     await page.evaluate(() => location.assign("https://cdn.test/slow/tool.zip"));
     await until("the download to start", () => fs.readdirSync(downloadPath).length > 0);
     const popup = await browser.popup();
-    await textOf(popup, "#saved", /KB/);
+    await textOf(popup, "#state", /^On/);
     await popup.click("#switch");
     await textOf(popup, "#state", /^Off$/);
     const file = path.join(downloadPath, "tool.zip");

@@ -150,7 +150,9 @@ class Browser {
       return [stateOf(view), view.trouble?.code, view.steering && "steering"].includes(wanted);
     };
     await until(wanted, reached, PATIENCE_MS).catch((error) => {
-      throw new Error(`${error.message} in ${this.kind}: ${JSON.stringify(view)}`);
+      throw new Error(
+        `${error.message} in ${this.kind}: ${JSON.stringify(view, (key, value) => (key === "sites" ? undefined : value))}`,
+      );
     });
     return view;
   }

@@ -48,12 +48,15 @@ export class User extends Agent {
     return this.squirrelDoes("install", "--yes");
   }
 
+  /** Starts a browser with the extension that lies beside this user's launcher. */
   async launch(kind, options) {
     const { home, env, prefix } = this;
+    const extensions = [path.join(path.dirname(fs.realpathSync(this.squirrel)), "extension")];
     const browser = await launchBrowser(kind, {
       home,
       env,
       prefix,
+      extensions,
       hosts: [...this.site.hosts, "inside.cdn.test"],
       ...options,
     });
