@@ -21,6 +21,9 @@ final class Inspector {
   private final Buffers buffers;
   private final AtomicLong damaged = new AtomicLong();
 
+  /** Found while opening. A command that opens the store to verify it must still hear of them. */
+  private final AtomicLong unreported = new AtomicLong();
+
   Inspector(Catalog catalog, BodyFiles files, Buffers buffers) {
     this.catalog = catalog;
     this.files = files;
@@ -42,12 +45,13 @@ final class Inspector {
   /** Reads the bodies that a power cut could have left incomplete: the last few seconds' worth. */
   void checkUnsynced() {
     catalog.ask(Index::unsynced, List.<Stored>of()).forEach(body -> read(body, bytes -> {}));
+    unreported.set(damaged.get());
   }
 
   /** Checks the index, and every body against its checksums and its SHA-256. */
   Verification verify(IntSupplier sweep) {
     long generation = catalog.generation();
-    long damagedBefore = damaged.get();
+    long damagedBefore = damaged.get() - unreported.getAndSet(0);
     checkIndex();
     long bodies = 0;
     long bytes = 0;

@@ -121,6 +121,7 @@ class DamageTest {
     flip(fileOf(folder, entry), 900 * KB);
     try (Store store = open(folder, ROOMY)) {
       assertThat(store.lookup(key("a"))).isEmpty();
+      assertThat(store.verify().damaged()).isEqualTo(1);
     }
   }
 

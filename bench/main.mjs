@@ -1,0 +1,56 @@
+// Runs the named benchmarks, or all, and prints their tables. Start it through bench/run.
+import os from "node:os";
+import { parseArgs } from "node:util";
+import { table } from "./lib/figures.mjs";
+import { stopEverything } from "./lib/processes.mjs";
+
+const BENCHMARKS = {
+  hits: "local hits beside nginx, Varnish and Squid; memory under load",
+  page: "a browser on a LAN with a slow uplink",
+  peer: "a large file from a peer, beside nginx over TLS",
+  group: "origin bytes of eight agents beside a central Squid; idle CPU and memory",
+  start: "from launch to the first answer, beside a bare Jetty server",
+  scale: "start-up and hits with 10,000 and 100,000 entries",
+  large: "a 2 GB file as a miss and as a hit",
+  crash: "fifty times kill -9 in mid-write",
+};
+
+function usage(code) {
+  const names = Object.entries(BENCHMARKS).map(([name, what]) => `  ${name.padEnd(7)}${what}`);
+  const say = code === 0 ? console.log : console.error;
+  say(["usage: bench/run [--rounds 5] [--seconds 3] [NAME...]", ...names].join("\n"));
+  process.exit(code);
+}
+
+const { values, positionals } = parseArgs({
+  strict: false,
+  options: {
+    rounds: { type: "string", default: "5" },
+    seconds: { type: "string", default: "3" },
+  },
+});
+const { help, ...numbers } = values;
+const options = { rounds: Number(numbers.rounds), seconds: Number(numbers.seconds) };
+if (help) usage(0);
+if (
+  Object.keys(numbers).some((name) => !(Number.isInteger(options[name]) && options[name] > 0)) ||
+  positionals.some((name) => !Object.hasOwn(BENCHMARKS, name))
+) {
+  usage(2);
+}
+if (Object.keys(os.networkInterfaces()).some((name) => name !== "lo")) {
+  console.error("The benchmarks must not see a network: start them with bench/run.");
+  process.exit(2);
+}
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+
+const memory = Math.round(os.totalmem() / 2 ** 30);
+console.log(`${os.availableParallelism()} cores of ${os.cpus()[0].model}, ${memory} GB.`);
+console.log(`Medians of ${options.rounds} interleaved rounds, with the lowest and the highest.`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
+  console.log(`\n## ${name}: ${BENCHMARKS[name]}`);
+  const { run } = await import(`./${name}.mjs`);
+  for (const rows of await run(options)) console.log(`\n${table(rows)}`);
+  await stopEverything();
+}
+process.exit(0);
