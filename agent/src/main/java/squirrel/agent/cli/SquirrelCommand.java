@@ -19,6 +19,8 @@ import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.Spec;
 import picocli.CommandLine.UnmatchedArgumentException;
 import squirrel.agent.cli.cache.CacheCommand;
+import squirrel.agent.cli.plan.EstimateCommand;
+import squirrel.agent.cli.plan.SimulateCommand;
 import squirrel.agent.cli.setup.DoctorCommand;
 import squirrel.agent.cli.setup.EnvCommand;
 import squirrel.agent.cli.setup.ExecCommand;
@@ -56,6 +58,8 @@ final class SquirrelCommand implements Runnable {
           .put("cache", CacheCommand.class)
           .put("ca", CaCommand.class)
           .put("completions", CompletionsCommand.class)
+          .put("simulate", SimulateCommand.class)
+          .put("estimate", EstimateCommand.class)
           .buildOrThrow();
 
   @Spec CommandSpec spec;

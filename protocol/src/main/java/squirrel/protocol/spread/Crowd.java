@@ -53,6 +53,11 @@ final class Crowd {
     return before == null || !before.version.equals(version);
   }
 
+  boolean isReplica(Peer peer, long now) {
+    Holder holder = holders.get(peer.id());
+    return holder != null && now < holder.replicaUntil;
+  }
+
   /** Which holders may be sent a request. */
   enum Among {
     REPLICAS_ON_ROUTE,

@@ -2,11 +2,13 @@ package squirrel.protocol.spread;
 
 import com.google.common.collect.Lists;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import squirrel.protocol.id.NodeId;
 import squirrel.protocol.id.ObjectId;
@@ -51,7 +53,7 @@ public final class Crowds<K> {
           // Others may be waiting on a former holder, and a retry has lost time enough.
           boolean fromHome = crowd.remove(ask.requester().id()) || !ask.tried().isEmpty();
           Placement placement =
-              fromHome ? Placement.AT_HOME : decide(spread, crowd, id, version, ask, via, now);
+              fromHome ? Placement.AT_HOME : decide(spread, crowd, id, version, via, now);
           if (placement.sources().isEmpty()) {
             crowd.servedByHome.add(now);
           }
@@ -98,7 +100,7 @@ public final class Crowds<K> {
   }
 
   private static Placement decide(
-      Spread spread, Crowd crowd, ObjectId id, String version, Ask ask, List<Peer> via, long now) {
+      Spread spread, Crowd crowd, ObjectId id, String version, List<Peer> via, long now) {
     int rate = spread.shedRate();
     boolean hot = spread.shedding() && crowd.servedByHome.count(now) >= rate;
     Crowd.Among among =
@@ -110,27 +112,33 @@ public final class Crowds<K> {
     if (hot && sources.isEmpty()) {
       // Every replica is at its rate: one more is needed, and until then they share the excess.
       sources = crowd.assign(version, Crowd.Among.REPLICAS, via, Integer.MAX_VALUE, now);
-      previousNode(crowd, version, ask, via).ifPresent(wanted::add);
+      nextReplica(crowd, id, version, via, now).ifPresent(wanted::add);
     }
     if (crowd.asked.add(now) >= POPULAR && sources.isEmpty()) {
       wanted.addAll(Modulo.keepers(id, via, spread.moduloRadius()));
     }
     List<Peer> keepers = new ArrayList<>();
     for (Peer peer : wanted) {
-      if (crowd.appoint(peer, version, now) && !peer.equals(ask.requester())) {
+      if (crowd.appoint(peer, version, now)) {
         keepers.add(peer);
       }
     }
     return new Placement(sources, List.copyOf(keepers));
   }
 
-  /** The last node before the home that has no copy yet. On a route of one hop, the requester. */
-  private static Optional<Peer> previousNode(Crowd crowd, String version, Ask ask, List<Peer> via) {
-    List<Peer> holding = crowd.holding(version);
+  /**
+   * The last node before the home that is no replica yet. Where a route has none, as in a small
+   * group, an earlier requester. Each object picks its own, or one member would be chosen for all
+   * the objects of a page.
+   */
+  private static Optional<Peer> nextReplica(
+      Crowd crowd, ObjectId id, String version, List<Peer> via, long now) {
+    Predicate<Peer> free = peer -> !crowd.isReplica(peer, now);
+    Comparator<Peer> byObject = Comparator.comparingLong(peer -> peer.id().lo() ^ id.lo());
     return Lists.reverse(via).stream()
-        .filter(peer -> !holding.contains(peer))
+        .filter(free)
         .findFirst()
-        .or(() -> Optional.of(ask.requester()).filter(unused -> ask.callable()));
+        .or(() -> crowd.holding(version).stream().filter(free).min(byObject));
   }
 
   private <T> T change(K key, Function<Crowd, T> action) {

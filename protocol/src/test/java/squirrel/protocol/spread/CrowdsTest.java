@@ -69,9 +69,9 @@ class CrowdsTest {
   void aRequestThatAReplicaFailedIsServedByTheHome() {
     Crowds<ObjectId> crowds = atItsRate();
     place(crowds, 4, List.of(), 0);
-    assertThat(crowds.place(ID, ID, "v1", ask(5).after(peer(4).id()), List.of(), 0))
+    assertThat(crowds.place(ID, ID, "v1", ask(5).after(peer(0).id()), List.of(), 0))
         .isEqualTo(Placement.AT_HOME);
-    assertThat(crowds.holders(ID, "v1")).doesNotContain(peer(4));
+    assertThat(crowds.holders(ID, "v1")).doesNotContain(peer(0));
   }
 
   @Test

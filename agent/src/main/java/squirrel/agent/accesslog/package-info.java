@@ -1,0 +1,8 @@
+/**
+ * Reads the access logs of proxies and web servers, and browsers' HAR files, as they really come.
+ * It may use the HTTP types and the caching rules.
+ */
+@NullMarked
+package squirrel.agent.accesslog;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,76 @@
+package squirrel.agent.cli.plan;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+import squirrel.agent.simulate.Result;
+import squirrel.agent.simulate.Run;
+import squirrel.agent.simulate.Simulation;
+
+/** {@code squirrel simulate}. */
+@Command(
+    name = "simulate",
+    description = "Replay a proxy log, and show what a group would have saved.",
+    sortOptions = false,
+    abbreviateSynopsis = true,
+    footer = {
+      "",
+      "Examples:",
+      "  squirrel simulate access.log.gz --cache-size 10MB,100MB,1GB --html report.html",
+      "  squirrel simulate --synthetic flash-crowd --scheme auto --spread each"
+    })
+public final class SimulateCommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+  @Mixin RunOptions compared = new RunOptions();
+  @Mixin Output output = new Output();
+
+  @Option(names = "--csv", description = "Print CSV instead of the tables.")
+  boolean csv;
+
+  @Mixin ExperimentOptions replayed = new ExperimentOptions();
+
+  @Override
+  public Integer call() throws IOException {
+    if (csv) {
+      Quantities.refuse(spec, "and --csv both print to stdout; choose one", "--json");
+    }
+    List<Run> runs = compared.runs();
+    output.check(replayed.files);
+    Comparison comparison = compare(runs);
+    Logs logs = comparison.experiment().logs();
+    if (logs != null) {
+      logs.warn(spec.commandLine().getErr());
+    }
+    SimulationReport report = new SimulationReport(comparison);
+    Output.print(
+        spec,
+        csv ? comparison.csv() : output.json ? Output.json(comparison.json()) : report.text());
+    output.writePage(report.page());
+    return 0;
+  }
+
+  private Comparison compare(List<Run> runs) throws IOException {
+    try (Progress progress = Progress.on(spec)) {
+      Experiment experiment = replayed.prepare(spec, progress);
+      List<Result> results = new ArrayList<>();
+      for (Run run : runs) {
+        String task = "%s (%d of %d)".formatted(run.strategy(), results.size() + 1, runs.size());
+        results.add(
+            Simulation.run(
+                experiment.workload(),
+                experiment.conditions(),
+                run,
+                done -> progress.show(task, done)));
+      }
+      return new Comparison(experiment, results);
+    } catch (OutOfMemoryError e) {
+      throw Output.outOfMemory();
+    }
+  }
+}

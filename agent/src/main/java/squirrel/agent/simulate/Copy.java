@@ -1,0 +1,31 @@
+package squirrel.agent.simulate;
+
+import squirrel.agent.workload.Revision;
+
+/** A response in a simulated cache. */
+record Copy(Revision revision, long freshUntil, Purpose purpose) {
+  /** Why a node has a copy. */
+  enum Purpose {
+    BROWSED,
+    /** As the home, or as a replica. */
+    FOR_GROUP,
+    /** Not yet requested. */
+    PRELOADED
+  }
+
+  long size() {
+    return revision.size();
+  }
+
+  String version() {
+    return Long.toString(revision.tag());
+  }
+
+  boolean isOf(Revision other) {
+    return revision.tag() == other.tag();
+  }
+
+  Copy as(Purpose other) {
+    return other == purpose ? this : new Copy(revision, freshUntil, other);
+  }
+}

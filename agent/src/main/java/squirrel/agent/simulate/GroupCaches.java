@@ -1,0 +1,83 @@
+package squirrel.agent.simulate;
+
+import java.util.HashMap;
+import java.util.Map;
+import squirrel.protocol.spread.MissAvoidance;
+import squirrel.protocol.spread.Spread;
+
+/** A request's way through a group: its own cache, a neighbour's, the home, the origin. */
+final class GroupCaches implements Caches {
+  private final Group group;
+  private final Spread spread;
+  private final Conditions conditions;
+  private final Tally tally;
+  private final Neighbourhoods neighbourhoods;
+  private final Preloading preloading;
+  private final Map<Machine, MissAvoidance<Integer>> avoidance = new HashMap<>();
+
+  GroupCaches(Group group, Spread spread, Conditions conditions, Tally tally) {
+    this.group = group;
+    this.spread = spread;
+    this.conditions = conditions;
+    this.tally = tally;
+    this.neighbourhoods = new Neighbourhoods(group, spread.lookaround(), tally);
+    this.preloading = new Preloading(group, spread.preloadBudget(), tally);
+  }
+
+  @Override
+  public void answer(Trip trip) {
+    Machine client = group.get(trip.node);
+    boolean opensVisit = spread.preload() && preloading.requested(client, trip);
+    Copy held = client.store.get(trip.id());
+    if (held != null && trip.accepts(held)) {
+      trip.source = Trip.Source.OWN_CACHE;
+      preloading.used(client, held);
+    } else if (spread.missAvoidance() && trip.page != 0) {
+      lookUpUnlessNew(trip, client);
+    } else {
+      lookUp(trip, client);
+    }
+    if (opensVisit && trip.source == Trip.Source.OTHER_CACHE) {
+      preloading.after(client, trip);
+    }
+  }
+
+  @Override
+  public Remains remains() {
+    return Loss.measure(group);
+  }
+
+  @Override
+  public void joined(int node, long now) {
+    group.join(group.get(node), now);
+  }
+
+  @Override
+  public void left(int node, boolean gracefully, long now) {
+    group.leave(group.get(node), gracefully, now);
+  }
+
+  private void lookUpUnlessNew(Trip trip, Machine client) {
+    MissAvoidance<Integer> pages =
+        avoidance.computeIfAbsent(client, unused -> new MissAvoidance<>());
+    if (pages.skips(trip.page, trip.now)) {
+      dialogue(trip, client).fetchThenOffer();
+    } else {
+      lookUp(trip, client);
+      pages.lookedUp(trip.page, trip.source != Trip.Source.ORIGIN, trip.now);
+    }
+  }
+
+  private void lookUp(Trip trip, Machine client) {
+    Copy nearby = neighbourhoods.turnAside(client, trip);
+    if (nearby == null) {
+      dialogue(trip, client).ask();
+    } else if (conditions.clientCaches()) {
+      client.keep(nearby.as(Copy.Purpose.BROWSED));
+    }
+  }
+
+  private Dialogue dialogue(Trip trip, Machine client) {
+    return new Dialogue(trip, group, client, spread, conditions, tally);
+  }
+}

@@ -1,0 +1,113 @@
+package squirrel.agent.simulate;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import squirrel.protocol.id.ObjectId;
+import squirrel.protocol.ring.Peer;
+import squirrel.protocol.scheme.Advice;
+import squirrel.protocol.scheme.Ask;
+import squirrel.protocol.scheme.Holding;
+import squirrel.protocol.spread.Bundle;
+import squirrel.protocol.spread.PreloadIndex;
+import squirrel.protocol.spread.Visits;
+
+/** Speculative preloading in a simulated group. */
+final class Preloading {
+  /** A key and a length. */
+  private static final int PART_BYTES = 56;
+
+  private record Due(Machine client, long time) {}
+
+  private final Group group;
+  private final long budget;
+  private final Tally tally;
+  private final Map<Machine, Visits<Integer, ObjectId>> visits = new HashMap<>();
+  private final Map<Machine, PreloadIndex<ObjectId>> indexes = new HashMap<>();
+  private final Deque<Due> quiet = new ArrayDeque<>();
+
+  Preloading(Group group, long budget, Tally tally) {
+    this.group = group;
+    this.budget = budget;
+    this.tally = tally;
+  }
+
+  /** Learns from a request; true if it opens a visit. */
+  boolean requested(Machine client, Trip trip) {
+    while (!quiet.isEmpty() && quiet.element().time <= trip.now) {
+      publish(quiet.remove());
+    }
+    quiet.add(new Due(client, trip.now + Visits.QUIET_MILLIS));
+    boolean opens = visitsOf(client).requested(trip.page, trip.id(), trip.now);
+    visitsOf(client).shared(trip.page, trip.id(), trip.wanted.size(), trip.now);
+    return opens;
+  }
+
+  /** Brings from peers what the home of a visit's first object expects to follow it. */
+  void after(Machine client, Trip trip) {
+    Optional<Bundle<ObjectId>> bundle = indexOf(trip.id()).after(trip.id());
+    if (bundle.isPresent()) {
+      tally.overhead(0, (long) PART_BYTES * bundle.get().rest().size());
+      for (Bundle.Part<ObjectId> part :
+          bundle.get().toPreload(budget, id -> client.store.peek(id) != null)) {
+        bring(client, part.key(), trip.now);
+      }
+    }
+  }
+
+  /** A preloaded copy counts as overhead only until it is requested. */
+  void used(Machine client, Copy copy) {
+    if (copy.purpose() == Copy.Purpose.PRELOADED) {
+      client.keep(copy.as(Copy.Purpose.BROWSED));
+      tally.overhead(0, -copy.size());
+    }
+  }
+
+  private void publish(Due due) {
+    for (Bundle<ObjectId> bundle : visitsOf(due.client).finished(due.time)) {
+      indexOf(bundle.first()).learn(bundle);
+      tally.overhead(2, (long) PART_BYTES * bundle.rest().size());
+    }
+  }
+
+  private void bring(Machine client, ObjectId id, long now) {
+    Machine home = group.homeOf(id);
+    tally.overhead(group.route(client, id, now).size() + 1, 0);
+    tally.asked(home.number, now);
+    if (take(client, home, id, now)) {
+      return;
+    }
+    // Not callable and without the URL, so that nobody waits on this request or fetches for it.
+    Ask ask = new Ask(client.peer, false, false, null, false, Set.of());
+    if (home.home.advise(id, ask, Holding.none(), now) instanceof Advice.Delegate delegate) {
+      for (Peer peer : delegate.peers()) {
+        tally.overhead(2, 0);
+        if (take(client, group.get(peer), id, now)) {
+          return;
+        }
+      }
+    }
+  }
+
+  private boolean take(Machine client, Machine holder, ObjectId id, long now) {
+    Copy copy = holder.online ? holder.store.get(id) : null;
+    if (copy == null || now >= copy.freshUntil()) {
+      return false;
+    }
+    client.keep(copy.as(Copy.Purpose.PRELOADED));
+    tally.served(holder.number, 1, copy.size(), now);
+    tally.overhead(0, copy.size());
+    return true;
+  }
+
+  private Visits<Integer, ObjectId> visitsOf(Machine client) {
+    return visits.computeIfAbsent(client, unused -> new Visits<>());
+  }
+
+  private PreloadIndex<ObjectId> indexOf(ObjectId id) {
+    return indexes.computeIfAbsent(group.homeOf(id), unused -> new PreloadIndex<>());
+  }
+}

@@ -1,0 +1,41 @@
+package squirrel.agent.simulate;
+
+import java.util.function.DoubleConsumer;
+import squirrel.agent.workload.Workload;
+
+/** Replays a workload. */
+public final class Simulation {
+  private static final int PROGRESS_STEP = 1 << 14;
+
+  private Simulation() {}
+
+  /** Runs to the end, telling {@code progress} the share done now and then. */
+  public static Result run(
+      Workload workload, Conditions conditions, Run run, DoubleConsumer progress) {
+    Tally tally = new Tally(conditions.nodes());
+    Presence presence = new Presence(conditions);
+    Caches caches =
+        switch (run.strategy()) {
+          case NONE, BROWSER -> new PrivateCaches(run, conditions);
+          case CENTRAL -> new CentralCache(workload.objects(), conditions, tally);
+          case HOME_STORE, DIRECTORY, AUTO ->
+              new GroupCaches(
+                  new Group(run, conditions, presence::isOnline, tally),
+                  run.spread(),
+                  conditions,
+                  tally);
+        };
+    for (int i = 0; i < workload.size(); i++) {
+      if (i % PROGRESS_STEP == 0) {
+        progress.accept((double) i / workload.size());
+      }
+      int node = workload.client(i) % conditions.nodes();
+      if (presence.reach(node, workload.time(i), caches)) {
+        Trip trip = new Trip(node, workload.version(i), workload.page(i), workload.time(i));
+        caches.answer(trip);
+        tally.finished(trip);
+      }
+    }
+    return tally.result(run, workload, caches.remains());
+  }
+}
