@@ -33,6 +33,7 @@ final class Delivery {
 
   private static final int ROOM_FOR_OUR_FIELDS = 512;
 
+  private final Visit visit;
   private final Response response;
   private final Call call;
   private final Answer answer;
@@ -42,6 +43,7 @@ final class Delivery {
   private long sent;
 
   Delivery(Visit visit, Call call, Answer answer, boolean tellStatus) {
+    this.visit = visit;
     this.response = visit.response();
     this.call = call;
     this.answer = answer;
@@ -76,12 +78,16 @@ final class Delivery {
   /** Sends all, blocking. The end is marked only once the body has proved whole. */
   void stream() throws IOException {
     setHead();
+    if (!bodiless && answer.body().length() < 0) {
+      visit.expectUnknownLength();
+    }
     write(first);
     if (!bodiless) {
       for (ByteBuffer bytes = answer.body().next(); bytes != null; bytes = answer.body().next()) {
         write(bytes);
       }
     }
+    visit.bodyIsWhole();
     Content.Sink.write(response, true, null);
   }
 

@@ -1,5 +1,6 @@
 package squirrel.agent.proxy;
 
+import com.google.common.primitives.Ints;
 import java.io.IOException;
 import java.net.StandardSocketOptions;
 import java.time.Duration;
@@ -20,7 +21,13 @@ final class Port extends ServerConnector {
   private static final Duration IDLE = Duration.ofMinutes(6);
 
   private static final int BACKLOG = 1024;
-  private static final int SELECTORS = Math.min(Runtime.getRuntime().availableProcessors(), 4);
+
+  /**
+   * Hits are answered on these threads. Their clients are on this machine too, and need the other
+   * cores.
+   */
+  private static final int SELECTORS =
+      Ints.constrainToRange(Runtime.getRuntime().availableProcessors() / 2, 1, 4);
 
   private final Client client;
   private final Runnable reshake;
@@ -46,16 +53,26 @@ final class Port extends ServerConnector {
    * fall back to direct.
    */
   static void reset(EndPoint endPoint) {
-    EndPoint network = endPoint;
-    while (network instanceof EndPoint.Wrapper wrapper) {
-      network = wrapper.unwrap();
-    }
+    resetOnClose(endPoint, true);
+    network(endPoint).close();
+  }
+
+  /**
+   * While this is on, the client sees a failure however the connection ends, even if the agent is
+   * killed.
+   */
+  static void resetOnClose(EndPoint endPoint, boolean on) {
     try {
-      ((SocketChannelEndPoint) network).getChannel().setOption(StandardSocketOptions.SO_LINGER, 0);
-      network.close();
+      network(endPoint).getChannel().setOption(StandardSocketOptions.SO_LINGER, on ? 0 : -1);
     } catch (IOException closedAlready) {
-      network.close(closedAlready);
+      endPoint.close(closedAlready);
     }
+  }
+
+  private static SocketChannelEndPoint network(EndPoint endPoint) {
+    return endPoint instanceof EndPoint.Wrapper wrapper
+        ? network(wrapper.unwrap())
+        : (SocketChannelEndPoint) endPoint;
   }
 
   void listen(int number) throws IOException {

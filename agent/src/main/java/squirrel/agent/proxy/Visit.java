@@ -7,6 +7,7 @@ import com.google.common.base.Strings;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpHeaderValue;
 import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.http.HttpURI;
@@ -31,6 +32,7 @@ final class Visit implements Callback {
   private final Callback callback;
   private final Port port;
   private final AtomicBoolean over = new AtomicBoolean();
+  private boolean endsByClosing;
 
   Visit(Request request, Response response, Callback callback) {
     this.request = request;
@@ -170,16 +172,32 @@ final class Visit implements Callback {
     response.write(true, null, this);
   }
 
+  /**
+   * Frames a body of unknown length so that a cut shows. Jetty would let the end of a closing
+   * connection mark its end.
+   */
+  void expectUnknownLength() {
+    if (version() == HttpVersion.HTTP_1_1) {
+      headers().put(HttpHeader.TRANSFER_ENCODING, HttpHeaderValue.CHUNKED);
+    } else if (version() != HttpVersion.HTTP_2) {
+      endsByClosing = true;
+      Port.resetOnClose(endPoint(), true);
+    }
+  }
+
+  /** Says that all of the body has been written, and only its end is to come. */
+  void bodyIsWhole() {
+    if (endsByClosing) {
+      Port.resetOnClose(endPoint(), false);
+    }
+  }
+
   /** Ends the exchange so that the client cannot take what it has for a whole answer. */
   void abort(Throwable cause) {
     if (over.get()) {
       return;
     }
-    if (response.isCommitted()
-        && version() != HttpVersion.HTTP_2
-        && !headers().contains(HttpHeader.CONTENT_LENGTH)
-        && !isChunked()) {
-      // Only the end of the connection marks the end of this body.
+    if (endsByClosing) {
       Port.reset(endPoint());
     }
     failed(response.isCommitted() ? new Request.Handler.AbortException(cause) : cause);
@@ -204,10 +222,6 @@ final class Visit implements Callback {
   @Override
   public InvocationType getInvocationType() {
     return InvocationType.NON_BLOCKING;
-  }
-
-  private boolean isChunked() {
-    return version() == HttpVersion.HTTP_1_1 && request.getConnectionMetaData().isPersistent();
   }
 
   /**

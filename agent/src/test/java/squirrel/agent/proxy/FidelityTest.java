@@ -231,6 +231,18 @@ class FidelityTest extends RigTest {
   }
 
   @Test
+  void aBodyOfUnknownLengthIsChunkedEvenOnAClosingConnectionAndEndsCleanlyInHttp10()
+      throws Exception {
+    try (var server = RawOrigin.saying("HTTP/1.0 200 OK\r\n\r\nall")) {
+      Got got = rig.tool().get(server.url("/"), "Connection: close");
+
+      assertThat(got.headers().get(HttpHeader.TRANSFER_ENCODING)).isEqualTo("chunked");
+      assertThat(got.text()).isEqualTo("all");
+      assertThat(rig.curl("--http1.0", server.url("/").full())).isEqualTo("all exit=0");
+    }
+  }
+
+  @Test
   void aLargeBodyArrivesWholeAndIsCounted() throws IOException {
     byte[] body = new byte[9 << 20];
     new Random(1).nextBytes(body);
