@@ -144,7 +144,14 @@ test("SIGTERM is a clean exit, after which the node, its cache and its savings a
   const later = await agent.status();
   assert.deepEqual([later.node_id, later.bytes], [earlier.node_id, earlier.bytes]);
   assert.equal((await agent.fetch(`${site}/b.js`)).from, "local");
+});
+
+test("a member can be blocked while the agent runs, and unblocked after `stop`", async () => {
+  const id = "0123456789abcdef".repeat(2);
+  assert.equal((await agent.cli("peers", "block", id.toUpperCase())).stdout, `Blocked ${id}.\n`);
+  assert.deepEqual((await agent.status()).blocked, [{ id, caught: false }]);
 
   assert.equal((await agent.cli("stop")).stdout, "Stopped the agent.\n");
   assert.deepEqual(await agent.exited, [0, null]);
+  assert.equal((await agent.cli("peers", "unblock", id)).stdout, `Unblocked ${id}.\n`);
 });

@@ -164,7 +164,9 @@ export class Agent {
     } else {
       Object.assign(options, { host: "127.0.0.1", port: this.proxyPort, path: url, agent: false });
     }
-    const [response] = await once(http.request(options).end(body), "response");
+    // A reset in mid-body is reported here as well as on the response, where the caller sees it.
+    const request = http.request(options).on("error", () => {});
+    const [response] = await once(request.end(body), "response");
     return response;
   }
 

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -95,6 +96,9 @@ final class SquirrelCommand implements Runnable {
     var parser = new CommandLine(new SquirrelCommand());
     parser.getCommandSpec().version("squirrel " + Version.CURRENT);
     commands.forEach(name -> parser.addSubcommand(name, requireNonNull(COMMANDS.get(name))));
+    // What follows the name of the command that exec runs is that command's own.
+    Optional.ofNullable(parser.getSubcommands().get("exec"))
+        .ifPresent(exec -> exec.setStopAtPositional(true));
     return parser
         .setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
@@ -113,8 +117,12 @@ final class SquirrelCommand implements Runnable {
     } else {
       err.println("squirrel: " + e.getMessage());
     }
-    UnmatchedArgumentException.printSuggestions(e, err);
-    err.println("See `" + command.getCommandSpec().qualifiedName() + " --help`.");
+    boolean suggested = UnmatchedArgumentException.printSuggestions(e, err);
+    if (suggested || command.getSubcommands().isEmpty() || command.getParent() == null) {
+      err.println("See `" + command.getCommandSpec().qualifiedName() + " --help`.");
+    } else {
+      command.usage(err);
+    }
     return ExitCode.USAGE;
   }
 

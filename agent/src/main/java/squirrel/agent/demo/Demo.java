@@ -81,8 +81,10 @@ public final class Demo {
     }
     load(NAMES.get(0) + " again", colleagues.get(0), pageBytes);
     out.printf(
+        "%nEach file has a home agent that fetches it for everybody, so Ben and Chen already held some.%n");
+    out.printf(
         Locale.ROOT,
-        "%nThe origin sent %s of the %s that arrived: %.0f%% saved. Every byte was checked.%n",
+        "The origin sent %s of the %s that arrived: %.0f%% saved. Every byte was checked.%n",
         Sizes.format(origin.bytesSent()),
         Sizes.format(delivered),
         100.0 * (delivered - origin.bytesSent()) / delivered);
