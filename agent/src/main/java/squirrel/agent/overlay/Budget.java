@@ -8,9 +8,17 @@ import java.util.concurrent.atomic.AtomicLong;
  * signs of life costs nothing.
  */
 public final class Budget {
+  /**
+   * A service begins its reply before anything slow, so one that has not after this many budgets
+   * has hung.
+   */
+  private static final int BUDGETS_TO_FIRST_BYTE = 4;
+
+  private final Duration total;
   private final AtomicLong nanos;
 
   private Budget(Duration total) {
+    this.total = total;
     nanos = new AtomicLong(total.toNanos());
   }
 
@@ -32,6 +40,10 @@ public final class Budget {
    */
   long allowanceNanos() {
     return Math.max(0, nanos.get()) / 5 * 4;
+  }
+
+  Patience patience() {
+    return new Patience(allowanceNanos(), total.toNanos() * BUDGETS_TO_FIRST_BYTE);
   }
 
   void spend(long spentNanos) {

@@ -2,7 +2,6 @@ package squirrel.agent.overlay;
 
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -34,19 +33,17 @@ import squirrel.protocol.ring.Peer;
  * it: anything else is an exception. One thread reads; any may close.
  */
 final class OutgoingCall extends InputStream {
-  /** Giving up in mid-body wastes what has been sent, so a hiccup is borne for longer there. */
-  private static final long MID_BODY_SILENCE_NANOS = SECONDS.toNanos(1);
-
   private final Link link;
   private final Peer to;
   private final String op;
   private final Consumer<PeerException> failed;
+  private final Patience patience;
   private final Vigil vigil;
   private final AtomicReference<@Nullable IOException> failure = new AtomicReference<>();
   private volatile @Nullable Stream stream;
   private volatile boolean accepted;
   private volatile long roundTripNanos;
-  private long silenceNanos;
+  private long delivered;
 
   /** Guarded by this, as are {@code demanded} and {@code finished}. */
   private @Nullable Data data;
@@ -54,7 +51,8 @@ final class OutgoingCall extends InputStream {
   private boolean demanded;
   private boolean finished;
 
-  OutgoingCall(Link link, Peer to, String op, Consumer<PeerException> failed) {
+  OutgoingCall(Link link, Peer to, String op, Patience patience, Consumer<PeerException> failed) {
+    this.patience = patience;
     this.link = link;
     this.to = to;
     this.op = op;
@@ -63,8 +61,7 @@ final class OutgoingCall extends InputStream {
   }
 
   /** Sends the request once the link is up, and waits for the first of the reply. */
-  void start(Function<SocketAddress, CallHead> head, byte[] request, long firstSilenceNanos)
-      throws IOException {
+  void start(Function<SocketAddress, CallHead> head, byte[] request) throws IOException {
     Future<?> unused =
         link.proved()
             .whenComplete(
@@ -93,9 +90,7 @@ final class OutgoingCall extends InputStream {
                             new Events());
                   }
                 });
-    silenceNanos = firstSilenceNanos;
-    awaitData();
-    silenceNanos = Math.max(firstSilenceNanos, MID_BODY_SILENCE_NANOS);
+    awaitData(patience.firstByteNanos());
   }
 
   /** From sending the call to its acknowledgement. */
@@ -115,8 +110,10 @@ final class OutgoingCall extends InputStream {
     if (length == 0) {
       return 0;
     }
-    awaitData();
-    return take(into, offset, length);
+    awaitData(Long.MAX_VALUE);
+    int count = take(into, offset, length);
+    delivered += Math.max(0, count);
+    return count;
   }
 
   @Override
@@ -157,10 +154,10 @@ final class OutgoingCall extends InputStream {
             : PeerException.of(to.address(), cause));
   }
 
-  private void awaitData() throws IOException {
+  private void awaitData(long limitNanos) throws IOException {
     try {
       if (!pull()) {
-        vigil.await(this::pull, silenceNanos);
+        vigil.await(this::pull, patience.silenceNanosAfter(delivered), limitNanos);
       }
     } catch (IOException e) {
       fail(e);

@@ -171,12 +171,7 @@ public final class Overlay implements AutoCloseable {
     if (ring.isSilent(to)) {
       throw new PeerSilentException(to + " has not answered since it fell silent");
     }
-    try {
-      return client.call(to, op, request, budget.allowanceNanos(), failure -> suspect(to, failure));
-    } catch (PeerSilentException e) {
-      budget.exhaust();
-      throw e;
-    }
+    return client.call(to, op, request, budget.patience(), failure -> suspect(to, failure, budget));
   }
 
   public OverlayStatus status() {
@@ -278,7 +273,10 @@ public final class Overlay implements AutoCloseable {
     ring.update(node -> node.check(peer));
   }
 
-  private void suspect(Peer peer, PeerException failure) {
+  private void suspect(Peer peer, PeerException failure, Budget budget) {
+    if (failure.why() == Absence.SILENT) {
+      budget.exhaust();
+    }
     if (failure.why() != Absence.DECLINED) {
       LOG.debug("Peer {} failed: {}", peer, failure.getMessage());
       locator.forgetHome(peer.id());

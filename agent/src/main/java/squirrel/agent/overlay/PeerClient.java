@@ -79,26 +79,24 @@ final class PeerClient implements AutoCloseable {
   /**
    * Makes a call and waits for the first of its reply.
    *
-   * @param silenceNanos how long the peer may show no sign of life until then
    * @param failed told if the peer fails, now or while the reply is being read
    */
   OutgoingCall call(
-      Peer to, String op, byte[] request, long silenceNanos, Consumer<PeerException> failed)
+      Peer to, String op, byte[] request, Patience patience, Consumer<PeerException> failed)
       throws IOException {
     checkArgument(
         request.length <= CallHead.MAX_REQUEST_BYTES,
         "a request may have %s bytes, not %s",
         CallHead.MAX_REQUEST_BYTES,
         request.length);
-    OutgoingCall call = new OutgoingCall(link(to.host(), to.port()), to, op, failed);
+    OutgoingCall call = new OutgoingCall(link(to.host(), to.port()), to, op, patience, failed);
     call.start(
         local ->
             new CallHead(
                 op,
                 new Caller(binding.get().selfAt(local), callable.getAsBoolean()),
                 request.length),
-        request,
-        silenceNanos);
+        request);
     return call;
   }
 

@@ -36,11 +36,16 @@ final class Vigil {
     signal.release();
   }
 
-  void await(Arrival arrival, long silenceNanos) throws IOException {
+  /**
+   * Fails after {@code silenceNanos} without a sign of life, or after {@code limitNanos} however
+   * lively the peer.
+   */
+  void await(Arrival arrival, long silenceNanos, long limitNanos) throws IOException {
     long look =
         Longs.constrainToRange(silenceNanos / LOOKS, SHORTEST_LOOK_NANOS, LONGEST_LOOK_NANOS);
     long heard = link.bytesHeard();
     long quiet = 0;
+    long waited = 0;
     signal.drainPermits();
     while (!arrival.happened()) {
       if (link.hasEnded()) {
@@ -51,12 +56,18 @@ final class Vigil {
         throw new PeerSilentException(
             link.address() + " was silent for " + NANOSECONDS.toMillis(quiet) + " ms");
       }
+      if (waited >= limitNanos) {
+        throw new PeerSilentException(
+            link.address() + " answers pings, but has not begun to reply");
+      }
       if (quiet >= look) {
         link.ping();
       }
       // If this process was itself paused, for garbage collection or sleep, that was not the peer's
       // silence.
-      quiet += Math.min(pause(Math.min(look, silenceNanos - quiet)), 2 * look);
+      long paused = Math.min(pause(Math.min(look, silenceNanos - quiet)), 2 * look);
+      quiet += paused;
+      waited += paused;
       if (link.bytesHeard() != heard) {
         heard = link.bytesHeard();
         quiet = 0;

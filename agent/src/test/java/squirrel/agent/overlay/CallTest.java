@@ -182,21 +182,34 @@ class CallTest {
   }
 
   @Test
+  void aServiceThatHangsBeforeItsFirstByteIsGivenUpThoughItsNodeAnswersPings() {
+    CountDownLatch finish = new CountDownLatch(1);
+    home.service = (from, op, request, reply) -> Uninterruptibles.awaitUninterruptibly(finish);
+    Budget budget = Budget.of(Duration.ofMillis(250));
+    assertThatThrownBy(() -> caller.overlay.call(home.peer(), "get", NOTHING, budget))
+        .isInstanceOf(PeerSilentException.class);
+    assertThat(budget.isSpent()).isTrue();
+    finish.countDown();
+  }
+
+  @Test
   void aPeerThatFreezesInMidBodyIsGivenUp() throws Exception {
     CountDownLatch finish = new CountDownLatch(1);
     try (Valve valve = new Valve(home.peer())) {
       caller.call(valve.peer(), "echo", NOTHING);
       home.service =
           (from, op, request, reply) -> {
-            reply.write(1);
+            reply.write(new byte[1000]);
             reply.flush();
             Uninterruptibles.awaitUninterruptibly(finish);
           };
       InputStream reply =
           caller.overlay.call(valve.peer(), "get", NOTHING, Budget.of(Duration.ofSeconds(1)));
-      assertThat(reply.read()).isOne();
+      assertThat(reply.readNBytes(1000)).hasSize(1000);
       valve.freeze();
-      assertThatThrownBy(reply::read).isInstanceOf(PeerSilentException.class);
+      assertThatThrownBy(reply::read)
+          .isInstanceOf(PeerSilentException.class)
+          .hasMessageMatching(".* was silent for 1\\d{3} ms");
     } finally {
       finish.countDown();
     }

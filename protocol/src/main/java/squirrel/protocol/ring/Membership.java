@@ -1,5 +1,6 @@
 package squirrel.protocol.ring;
 
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -19,31 +20,40 @@ final class Membership {
   /** Gathers the losses of one moment into one round of greetings. */
   private static final long REPAIR_DELAY_MILLIS = 100;
 
+  private static final long SETTLE_DELAY_MILLIS = 500;
+
   /** How soon a peer that failed is tried again on the word of others, and on its own. */
   private static final long RUMOUR_PAUSE_MILLIS = 5_000;
 
   private static final long CALLBACK_PAUSE_MILLIS = 250;
 
   private final RingTransport transport;
-  private final Timeline timeline;
   private final Runnable changed;
   private final Absentees absentees;
   private final Rumours rumours;
   private final Reachability reachability;
   private final RoundTrips roundTrips = new RoundTrips();
   private final Set<Peer> greeting = new LinkedHashSet<>();
+  private final Set<NodeId> checked = new HashSet<>();
+  private final Debounce forgetChecks;
+  private final Debounce repairRound;
+  private final Debounce lateRound;
+  private final Debounce settleRound;
   private RingView view;
-  private boolean repairDue;
+  private int gains;
   private boolean stopped;
 
   Membership(RingView view, RingTransport transport, Timeline timeline, Runnable changed) {
     this.view = view;
     this.transport = transport;
-    this.timeline = timeline;
     this.changed = changed;
     absentees = new Absentees(view.self(), timeline, this::greet);
     rumours = new Rumours(view.self());
     reachability = new Reachability(timeline, this::greetLeaves, changed);
+    forgetChecks = new Debounce(timeline, PATIENCE_MILLIS, checked::clear);
+    repairRound = new Debounce(timeline, REPAIR_DELAY_MILLIS, this::greetLeaves);
+    lateRound = new Debounce(timeline, 2 * PATIENCE_MILLIS, this::greetLeaves);
+    settleRound = new Debounce(timeline, SETTLE_DELAY_MILLIS, this::settle);
   }
 
   RingView view() {
@@ -74,7 +84,9 @@ final class Membership {
     heardFrom(from);
     for (NodeId id : hello.lost()) {
       Peer held = view.get(id);
-      if (held != null) {
+      // Each greeting carries such news in turn, so checking every time would never end.
+      if (held != null && checked.add(id)) {
+        forgetChecks.request();
         greet(held);
       }
     }
@@ -128,10 +140,10 @@ final class Membership {
     if (stopped || peer.id().equals(view.self()) || !greeting.add(peer)) {
       return;
     }
-    List<Peer> told = view.leaves().members();
+    LeafSet told = view.leaves();
     transport.ask(
         peer,
-        new RingMessage.Greeting(told, absentees.news()),
+        new RingMessage.Greeting(told.members(), absentees.news()),
         PATIENCE_MILLIS,
         delivery -> {
           greeting.remove(peer);
@@ -172,8 +184,9 @@ final class Membership {
     }
   }
 
-  private void admit(Peer peer, long roundTripMicros, List<Peer> told) {
-    boolean newcomer = view.leaves().get(peer.id()) == null;
+  private void admit(Peer peer, long roundTripMicros, LeafSet told) {
+    LeafSet before = view.leaves();
+    boolean newcomer = before.get(peer.id()) == null;
     absentees.remove(peer.id());
     roundTrips.record(peer.id(), roundTripMicros);
     Peer rival = view.rivalOf(peer.id());
@@ -182,13 +195,25 @@ final class Membership {
             ? view.preferring(peer)
             : view.with(peer));
     roundTrips.trim(view);
-    // Of two nodes that join beside this one at once, the later must hear of the earlier.
-    if (newcomer
-        && view.leaves().get(peer.id()) != null
-        && view.leaves().members().stream()
-            .anyMatch(leaf -> !leaf.equals(peer) && !told.contains(leaf))) {
-      greet(peer);
+    if (newcomer && view.leaves().get(peer.id()) != null) {
+      gains++;
+      settleRound.request();
+      // Of two nodes that join beside this one at once, the later must hear of the earlier.
+      if (!told.equals(before)) {
+        greet(peer);
+      }
     }
+  }
+
+  /**
+   * Several new neighbours at once, or a first, mean that they, too, may have answered before they
+   * knew their places.
+   */
+  private void settle() {
+    if (gains > 1 || gains == view.leaves().members().size()) {
+      greetLeaves();
+    }
+    gains = 0;
   }
 
   /** The edges name replacements; the round of greetings tells the others of the loss. */
@@ -196,15 +221,10 @@ final class Membership {
     if (view.leaves().isFull()) {
       view.leaves().edges().forEach(this::greet);
     }
-    if (!repairDue) {
-      repairDue = true;
-      timeline.after(
-          REPAIR_DELAY_MILLIS,
-          () -> {
-            repairDue = false;
-            greetLeaves();
-          });
-    }
+    repairRound.request();
+    // Neighbours that have not yet noticed the same losses have no room for this node until they
+    // do.
+    lateRound.request();
   }
 
   private void repairSlot(NodeId lost) {

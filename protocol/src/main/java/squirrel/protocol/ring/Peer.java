@@ -2,6 +2,7 @@ package squirrel.protocol.ring;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.CharMatcher;
 import com.google.common.net.InetAddresses;
 import squirrel.protocol.id.NodeId;
 
@@ -12,12 +13,14 @@ import squirrel.protocol.id.NodeId;
  */
 public record Peer(NodeId id, String host, int port) {
   private static final int MAX_HOST_LENGTH = 45;
+  private static final CharMatcher ADDRESS_CHARACTERS =
+      CharMatcher.anyOf("0123456789abcdefABCDEF.:").precomputed();
 
   public Peer {
     requireNonNull(id, "id");
     requireNonNull(host, "host");
     if (host.length() > MAX_HOST_LENGTH
-        || host.contains("%")
+        || !ADDRESS_CHARACTERS.matchesAllOf(host)
         || !InetAddresses.isInetAddress(host)) {
       throw new IllegalArgumentException("a peer's host must be an IP address");
     }

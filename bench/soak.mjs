@@ -1,0 +1,52 @@
+// Eight real agents in network namespaces under steady load, with faults or, given --quiet, without.
+// usage: tests/isolate node bench/soak.mjs [--minutes 10] [--agents 8] [--quiet]
+import { parseArgs } from "node:util";
+import { soak } from "../tests/ring/soak.mjs";
+
+/** Pools and the JIT compiler breathe, so only more than this counts as growth. */
+const GROWTH_ALLOWED = 1.1;
+
+const { values } = parseArgs({
+  options: {
+    minutes: { type: "string", default: "10" },
+    agents: { type: "string", default: "8" },
+    quiet: { type: "boolean", default: false },
+  },
+});
+const [minutes, agents] = [Number(values.minutes), Number(values.agents)];
+if (!(minutes >= 1 && minutes <= 1440 && Number.isInteger(agents) && agents >= 3 && agents <= 32)) {
+  console.error("soak: --minutes must be from 1 to 1440, and --agents from 3 to 32");
+  process.exit(2);
+}
+
+const result = await soak({ agents, seconds: minutes * 60, holdSeconds: 15, quiet: values.quiet });
+
+const quantile = (numbers, q) =>
+  numbers.toSorted((a, b) => a - b)[Math.floor(q * (numbers.length - 1))];
+const percent = (count) => `${((100 * count) / result.requests).toFixed(1)}%`;
+const millis = (q) => `${quantile(result.millis, q).toFixed(0)} ms`;
+
+console.log(`faults          ${JSON.stringify(result.faults)}`);
+console.log(`requests        ${result.requests}`);
+console.log(`failed          ${result.failures.length}`);
+console.log(`wrong bodies    ${result.wrong.length}`);
+console.log(`hit ratio       ${percent(result.requests - result.originRequests)}`);
+console.log(`answered by     own cache ${percent(result.local)}, peer ${percent(result.peer)}`);
+console.log(`time            median ${millis(0.5)}, 99% ${millis(0.99)}, longest ${millis(1)}`);
+
+const problems = [...result.failures, ...result.wrong.map((url) => `wrong bytes for ${url}`)];
+for (const measure of ["threads", "sockets", "megabytes"]) {
+  // The first quarter is warm-up.
+  const quarters = [1, 2, 3].map((quarter) => {
+    const length = result.usage.length / 4;
+    const samples = result.usage.slice(quarter * length, (quarter + 1) * length).flat();
+    return quantile(
+      samples.map((sample) => sample[measure]),
+      0.5,
+    );
+  });
+  console.log(`${measure.padEnd(16)}${quarters.join(", ")} (medians of the last three quarters)`);
+  if (quarters[2] > quarters[0] * GROWTH_ALLOWED) problems.push(`${measure} grew`);
+}
+for (const problem of problems) console.error(problem);
+process.exitCode = problems.length ? 1 : 0;

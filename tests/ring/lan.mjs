@@ -1,0 +1,119 @@
+// A LAN of network namespaces on a bridge, with a real agent on each. Needs iproute2 and nftables.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import net from "node:net";
+import os from "node:os";
+import path from "node:path";
+import { pipeline } from "node:stream";
+import { fileURLToPath } from "node:url";
+import { Agent, scratchFolder } from "../lib/agent.mjs";
+
+const DOOR = fileURLToPath(new URL("door.mjs", import.meta.url));
+const PROXY_PORT = 7380;
+const NETWORK = "10.77.0";
+
+/** The bridge's own address, where this process can listen for the hosts. */
+export const GATEWAY = `${NETWORK}.254`;
+
+/** `listed.test` is a listed site and `plain.test` is not; both are at the gateway. */
+const SETTINGS = {
+  proxy: { port: PROXY_PORT },
+  peers: { address: undefined, port: undefined, mdns: undefined, patience_ms: undefined },
+  sites: { add: ["listed.test"] },
+  origin: {
+    private_networks: [`${NETWORK}.0/24`],
+    resolve: { "listed.test": GATEWAY, "plain.test": GATEWAY },
+  },
+};
+
+function run(words, input) {
+  return execFileSync(words[0], words.slice(1), { input, encoding: "utf8" });
+}
+
+/** One machine. Its agent has the default settings for [peers]. */
+class Host {
+  constructor(number, door, forwarder, settings) {
+    this.address = `${NETWORK}.${number}`;
+    this.door = door;
+    this.forwarder = forwarder;
+    this.prefix = ["nsenter", "--target", String(door.pid), "--net"];
+    this.agent = new Agent({ ...SETTINGS, ...settings }, { prefix: this.prefix });
+  }
+
+  /** Runs `ip` commands on this machine. */
+  ip(...commands) {
+    run([...this.prefix, "ip", "-batch", "-"], commands.join("\n"));
+  }
+
+  /** Replaces the firewall with these nftables matches: what arrives and fits one is dropped. */
+  drop(...matches) {
+    const rules = matches.map((match) => `iifname eth0 ${match} drop`).join("\n");
+    const table = `table inet test {\nchain input {\ntype filter hook input priority 0\n${rules}\n}\n}`;
+    run([...this.prefix, "nft", "-f", "-"], `flush ruleset\n${table}\n`);
+  }
+
+  async start() {
+    await this.agent.start();
+    this.agent.proxyPort = this.forwarder.address().port;
+    return this;
+  }
+
+  async ring() {
+    return (await this.agent.status()).ring;
+  }
+
+  /** The addresses at which this machine's live peers are known, sorted. */
+  async peerHosts() {
+    return (await this.ring()).peers.map((peer) => peer.host).sort();
+  }
+}
+
+export class Lan {
+  hosts = [];
+
+  constructor() {
+    if (Object.keys(os.networkInterfaces()).some((name) => name !== "lo")) {
+      throw new Error("this makes a bridge and sends mDNS, so run it under tests/isolate");
+    }
+    const bridge = ["link add lan type bridge mcast_snooping 0", "link set lan up"];
+    run(["ip", "-batch", "-"], [...bridge, `addr add ${GATEWAY}/24 dev lan`].join("\n"));
+  }
+
+  /** Plugs in a machine, whose agent is not yet started. */
+  async addHost(settings = {}) {
+    const number = this.hosts.length + 1;
+    const socketFile = path.join(scratchFolder(), "door");
+    const door = spawn("unshare", ["--net", process.execPath, DOOR, socketFile, PROXY_PORT], {
+      stdio: ["pipe", "pipe", "inherit"],
+    });
+    await once(door.stdout, "data");
+    const forwarder = net.createServer({ allowHalfOpen: true }, (client) => {
+      pipeline(client, net.connect({ path: socketFile, allowHalfOpen: true }), client, () => {});
+    });
+    await once(forwarder.listen(0, "127.0.0.1"), "listening");
+
+    const cable = `link add port${number} type veth peer name eth0 netns ${door.pid}`;
+    run(["ip", "-batch", "-"], `${cable}\nlink set port${number} master lan up`);
+    const host = new Host(number, door, forwarder, settings);
+    host.ip("link set lo up", "link set eth0 up", `addr add ${host.address}/24 dev eth0`);
+    this.hosts.push(host);
+    return host;
+  }
+
+  /** Starts the agents of `hosts` in this LAN's one group. They have only mDNS to meet by. */
+  async startInGroup(hosts) {
+    await Promise.all(hosts.map((host) => host.start()));
+    for (const { agent } of hosts) {
+      if (this.code) await agent.control("group.join", { code: this.code });
+      else this.code = (await agent.control("group.create")).code;
+    }
+  }
+
+  async close() {
+    for (const host of this.hosts) {
+      await host.agent.stop("SIGKILL");
+      host.forwarder.close();
+      host.door.stdin.end();
+    }
+  }
+}
