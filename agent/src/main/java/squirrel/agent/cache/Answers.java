@@ -19,6 +19,7 @@ import squirrel.agent.http.Outcome;
 import squirrel.agent.http.Reply;
 import squirrel.agent.rules.ByteRange;
 import squirrel.agent.rules.Conditions;
+import squirrel.agent.rules.Freshness;
 import squirrel.agent.rules.Ranges;
 import squirrel.agent.rules.Validation;
 import squirrel.agent.store.Entry;
@@ -35,20 +36,23 @@ final class Answers {
 
   private final Store store;
   private final InstantSource clock;
+  private final Retrieval retrieval;
 
-  Answers(Store store, InstantSource clock) {
+  Answers(Store store, InstantSource clock, Retrieval retrieval) {
+    this.retrieval = retrieval;
     this.store = store;
     this.clock = clock;
   }
 
   /** Takes over the result: the answer's body is all that is left to close. */
-  Answer of(Call call, Result result) throws UnreadableCopyException {
+  Answer of(Query query, Result result) throws UnreadableCopyException {
+    Call call = query.call();
     Found found = result.found();
     if (found instanceof Found.Stored stored) {
       Entry entry = stored.entry();
       try {
         return fromEntry(
-            call, entry, bodiless(entry.head(), entry.length(), result.asSent(), found.outcome()));
+            query, entry, bodiless(entry.head(), entry.length(), result.asSent(), found.outcome()));
       } catch (IOException e) {
         throw new UnreadableCopyException(entry, e);
       }
@@ -84,7 +88,8 @@ final class Answers {
     return new Answer(head.status(), headers, Bodies.empty(), outcome, head.provenance().vouched());
   }
 
-  private Answer fromEntry(Call call, Entry entry, Answer whole) throws IOException {
+  private Answer fromEntry(Query query, Entry entry, Answer whole) throws IOException {
+    Call call = query.call();
     if (isNotModified(call, whole)) {
       return notModified(whole);
     } else if (call.method().equals("HEAD")) {
@@ -94,7 +99,7 @@ final class Answers {
     // A coding is of the whole body, and multipart has no way to say so.
     if (ranges == null
         || (ranges.size() > 1 && whole.headers().contains(HttpHeader.CONTENT_ENCODING))) {
-      return withBody(whole, store.open(entry));
+      return withBody(whole, new MendingBody(store, entry, retrieval, query));
     } else if (ranges.isEmpty()) {
       return changed(
           whole,
@@ -137,7 +142,8 @@ final class Answers {
             ? reply.headers()
             : AnswerFields.whole(
                 reply.status(),
-                HttpFields.build(reply.headers()).put(HttpHeader.AGE, age.toSeconds()),
+                HttpFields.build(reply.headers())
+                    .put(HttpHeader.AGE, Freshness.plausible(age).toSeconds()),
                 reply.body().length());
     Answer whole =
         new Answer(

@@ -1,6 +1,5 @@
 package squirrel.agent.cache;
 
-import com.google.common.collect.Comparators;
 import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +41,6 @@ record Attempt(Query query, @Nullable Entry stale, Outcome.Forward forward, Inst
     Duration stated = reply.age();
     return stated == null
         ? Freshness.initialAge(reply.headers(), sent, received)
-        : Comparators.max(stated, Duration.ZERO);
+        : Freshness.plausible(stated);
   }
 }

@@ -1,12 +1,11 @@
 package squirrel.agent.cache;
 
 import com.google.common.base.Strings;
-import com.google.common.base.Throwables;
 import java.io.IOException;
-import java.security.cert.CertificateException;
 import java.time.InstantSource;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
+import squirrel.agent.http.BadCertificateException;
 import squirrel.agent.rules.Statuses;
 import squirrel.agent.rules.Validation;
 import squirrel.agent.store.Entry;
@@ -84,9 +83,7 @@ final class Fetching {
   Result disconnected(Attempt attempt, IOException failure) throws IOException {
     Entry stale = attempt.stale();
     // A bad certificate may be an attack, which a stored page would hide.
-    if (stale == null
-        || Throwables.getCausalChain(failure).stream()
-            .anyMatch(CertificateException.class::isInstance)) {
+    if (stale == null || failure instanceof BadCertificateException) {
       throw failure;
     }
     Query query = attempt.query();

@@ -37,7 +37,7 @@ public final class HttpCache {
     admission = new Admission(store, clock, writes, flights);
     Fetching fetching = new Fetching(store, clock, admission);
     retrieval = new Retrieval(store, clock, writes, flights, fetching);
-    answers = new Answers(store, clock);
+    answers = new Answers(store, clock, retrieval);
     passing = new Passing(store, clock, admission, fetching, answers);
   }
 
@@ -47,7 +47,7 @@ public final class HttpCache {
     Reason bypass = Storability.ofRequest(call).orElse(null);
     if (bypass != null) {
       return query.control().onlyIfCached()
-          ? answers.of(call, Result.notCached(call.url()))
+          ? answers.of(query, Result.notCached(call.url()))
           : passing.bypass(call, source, bypass);
     }
     for (int tries = 1; ; tries++) {
@@ -67,24 +67,26 @@ public final class HttpCache {
     if (call.method().equals("HEAD") || Ranges.isPartial(call.headers())) {
       return servePart(query);
     }
-    // Without the client's validators, the origin would send a body that nobody keeps or needs.
+    // What will not be stored is best asked for in the client's own words.
     Reason refusal =
-        Conditions.presentIn(call.headers()) ? flights.recentRefusal(query, clock.instant()) : null;
+        Conditions.presentIn(call.headers()) || call.headers().contains(HttpHeader.RANGE)
+            ? flights.recentRefusal(query, clock.instant())
+            : null;
     if (refusal != null
         && !query.control().onlyIfCached()
         && query.select(store.lookup(query.key())) == null) {
       return passing.bypass(call, query.source(), refusal);
     }
-    return answers.of(call, retrieval.obtain(query));
+    return answers.of(query, retrieval.obtain(query));
   }
 
   /** Neither a HEAD nor a seek waits for a whole body. */
   private Answer servePart(Query query) throws IOException {
     Found usable = retrieval.stored(query, null);
     if (usable != null) {
-      return answers.of(query.call(), Result.of(usable));
+      return answers.of(query, Result.of(usable));
     } else if (query.control().onlyIfCached()) {
-      return answers.of(query.call(), Result.notCached(query.call().url()));
+      return answers.of(query, Result.notCached(query.call().url()));
     }
     return passing.part(query.attempt(store.lookup(query.key()), clock.instant()));
   }

@@ -64,7 +64,7 @@ final class Passing {
                       : call.withHeaders(
                           Validation.conditionalOn(validated.head().headers(), call.headers())));
     } catch (IOException e) {
-      return answers.of(call, fetching.disconnected(attempt, e));
+      return answers.of(attempt.query(), fetching.disconnected(attempt, e));
     }
     if (validated != null && reply.status() == HttpStatus.NOT_MODIFIED_304) {
       reply.body().close();
@@ -83,7 +83,7 @@ final class Passing {
             ? freshen(attempt, stale, notModified)
             : null;
     if (confirmed != null) {
-      return answers.of(attempt.query().call(), confirmed);
+      return answers.of(attempt.query(), confirmed);
     }
     store.remove(stale);
     return part(attempt.afresh(clock.instant()));

@@ -53,6 +53,20 @@ final class Query {
     return control;
   }
 
+  /** The same GET for another thread, with no client to send 1xx responses to. */
+  Query unwatched() {
+    return new Query(
+        new Call(
+            "GET",
+            call.url(),
+            call.headers().asImmutable(),
+            null,
+            call.client(),
+            Call.Interim.IGNORE,
+            call.release()),
+        source);
+  }
+
   /** Whether the answer must be newer than the request, which rules out another's fetch. */
   boolean demandsValidation() {
     return control.noCache() || control.maxAge().filter(Duration::isZero).isPresent();

@@ -5,7 +5,6 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import squirrel.agent.http.Call;
 import squirrel.agent.http.Outcome;
 import squirrel.agent.http.Reason;
 import squirrel.agent.rules.Freshness;
@@ -127,18 +126,7 @@ final class Retrieval {
   }
 
   private boolean refresh(Query query, Entry stale) {
-    Call asked = query.call();
-    Query unwatched =
-        new Query(
-            new Call(
-                "GET",
-                asked.url(),
-                asked.headers().asImmutable(),
-                null,
-                asked.client(),
-                Call.Interim.IGNORE,
-                asked.release()),
-            query.source());
+    Query unwatched = query.unwatched();
     return query.control().onlyIfCached()
         || refreshes.start(stale.head(), () -> fetching.fetch(unwatched).found());
   }

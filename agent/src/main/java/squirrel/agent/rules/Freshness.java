@@ -72,6 +72,12 @@ public final class Freshness {
     return Comparators.max(apparent, ageValue(response).plus(between(requested, received)));
   }
 
+  /** An age that a peer states, brought into the range that Age can express. */
+  public static Duration plausible(Duration age) {
+    return Comparators.min(
+        Comparators.max(age, Duration.ZERO), Duration.ofSeconds(CacheControl.MAX_SECONDS));
+  }
+
   /** The first member of Age counts, and an invalid one is ignored (section 5.1). */
   private static Duration ageValue(HttpFields response) {
     String first = FieldLists.members(response, "Age").stream().findFirst().orElse("");

@@ -2,7 +2,6 @@ package squirrel.agent.rules;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
 import org.eclipse.jetty.http.DateGenerator;
@@ -11,26 +10,14 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import squirrel.agent.http.Call;
+import squirrel.agent.http.HopByHop;
 
 /** Which header fields are stored, and how they are updated (RFC 9111, sections 3.1 and 3.2). */
 public final class StoredHeaders {
   private static final Duration RELEASE_LIFETIME = Duration.ofDays(1);
 
-  /** Fields of one connection or one proxy; Age, which is worked out anew; and CDN cookies. */
-  private static final Set<String> OMITTED =
-      Set.of(
-          "connection",
-          "keep-alive",
-          "proxy-connection",
-          "te",
-          "trailer",
-          "transfer-encoding",
-          "upgrade",
-          "proxy-authenticate",
-          "proxy-authentication-info",
-          "proxy-authorization",
-          "age",
-          "set-cookie");
+  /** Age is worked out anew, and the only cookies that get this far are those of CDNs. */
+  private static final Set<String> OMITTED = Set.of("age", "set-cookie");
 
   /** Fields that describe the stored bytes, which an update leaves as they are. */
   private static final Set<String> OF_THE_BODY =
@@ -47,8 +34,7 @@ public final class StoredHeaders {
 
   /** The fields of a response that are stored. */
   public static HttpFields of(HttpFields response) {
-    List<String> hopByHop = FieldLists.tokens(response, "Connection");
-    return without(response, name -> OMITTED.contains(name) || hopByHop.contains(name));
+    return without(HopByHop.strip(response), OMITTED::contains);
   }
 
   /**

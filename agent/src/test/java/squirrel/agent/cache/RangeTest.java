@@ -94,6 +94,14 @@ class RangeTest extends RigTest {
   }
 
   @Test
+  void mediaThatProvedPersonalIsOpenedAtTheOriginFromThenOn() throws IOException {
+    rig.originSends(200, DIGITS, "Cache-Control: private");
+    assertThat(rig.get("Range: bytes=0-").status()).isEqualTo(206);
+    rig.get("Range: bytes=0-");
+    assertThat(rig.passed.get(0).headers().get("Range")).isEqualTo("bytes=0-");
+  }
+
+  @Test
   void aSeekInWhatIsNotStoredGoesOnAsItIs() throws IOException {
     rig.originSends(206, "56", FRESH, "Content-Range: bytes 5-6/10");
     assertThat(rig.get("Range: bytes=5-6", "If-Range: \"a\""))

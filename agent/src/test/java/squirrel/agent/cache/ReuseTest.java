@@ -13,6 +13,8 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.MoreCollectors;
 import com.google.common.util.concurrent.Uninterruptibles;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -28,6 +30,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import squirrel.agent.cache.Rig.Got;
 import squirrel.agent.http.Answer;
+import squirrel.agent.http.BadCertificateException;
 import squirrel.agent.http.Bodies;
 import squirrel.agent.http.Call;
 import squirrel.agent.http.Provenance;
@@ -37,6 +40,9 @@ import squirrel.agent.store.Entry;
 import squirrel.agent.store.Head;
 
 class ReuseTest extends RigTest {
+  /** Too large for the memory tier. */
+  private static final String LARGE = "0123456".repeat(220_000);
+
   @Test
   void aFreshCopyIsServedWithItsAge() throws IOException {
     rig.originSends(200, "one", FRESH, "Age: 5");
@@ -150,11 +156,10 @@ class ReuseTest extends RigTest {
   @ParameterizedTest
   @ValueSource(strings = {"Set-Cookie: id=1", "Cache-Control: private", "Cache-Control: no-store"})
   void a304ThatMakesTheResponsePersonalEndsTheCopy(String field) throws IOException {
-    String large = "x".repeat(3 << 19);
-    rig.holds(large, "ETag: \"a\"");
+    rig.holds(LARGE, "ETag: \"a\"");
     rig.originSends(304, "", field);
     Got last = rig.get();
-    assertThat(last.text().equals(large)).isTrue();
+    assertThat(last.text().equals(LARGE)).isTrue();
     assertThat(last.headers()).containsAll(fields(field));
     assertThat(rig.stored()).isEmpty();
   }
@@ -216,7 +221,7 @@ class ReuseTest extends RigTest {
     rig.advance(61);
     rig.origin(
         call -> {
-          throw new IOException("handshake", new CertificateException("untrusted"));
+          throw new BadCertificateException("handshake", new CertificateException("untrusted"));
         });
     assertThatIOException().isThrownBy(rig::get).withMessage("handshake");
   }
@@ -320,16 +325,55 @@ class ReuseTest extends RigTest {
 
   @Test
   void aDamagedCopyIsFetchedAgainBeforeTheClientSeesIt() throws IOException {
-    rig.holds("x".repeat(3 << 19), FRESH);
+    holdDamagedAt(0);
+    rig.originSends(200, "again", FRESH);
+    assertThat(rig.get().text()).isEqualTo("again");
+  }
+
+  @Test
+  void damageNearTheEndIsMendedWithoutTheClientNoticing() throws IOException {
+    holdDamagedAt(LARGE.length() - 1);
+    assertThat(rig.get().text().equals(LARGE)).isTrue();
+    assertThat(rig.fetched).hasSize(1);
+  }
+
+  @Test
+  void damageIsNeverMendedWithAnotherVersion() throws IOException {
+    holdDamagedAt(LARGE.length() - 1);
+    rig.originSends(200, LARGE.replace('0', '-'), FRESH);
+    assertThatIOException().isThrownBy(rig::get);
+    assertThat(rig.get().text().startsWith("-123456")).isTrue();
+  }
+
+  private void holdDamagedAt(long position) throws IOException {
+    rig.holds(LARGE, FRESH);
     try (Stream<Path> files = Files.walk(folder)) {
       Path body =
           files
-              .filter(file -> file.toFile().length() > 3 << 19)
+              .filter(file -> file.toFile().length() > LARGE.length())
               .collect(MoreCollectors.onlyElement());
-      Files.write(body, new byte[] {'y'}, StandardOpenOption.WRITE);
+      try (FileChannel file = FileChannel.open(body, StandardOpenOption.WRITE)) {
+        file.write(ByteBuffer.allocate(1), position);
+      }
     }
-    rig.originSends(200, "again", FRESH);
-    assertThat(rig.get().text()).isEqualTo("again");
+  }
+
+  @Test
+  void anAbsurdAgeFromAPeerOnlyMakesItsCopyStale() throws IOException {
+    rig.origin(
+        call ->
+            new Reply(
+                200,
+                fields(FRESH),
+                Bodies.of(new byte[1]),
+                true,
+                Duration.ofSeconds(Long.MAX_VALUE),
+                () -> Provenance.OWN_SHARED,
+                false));
+    assertThat(rig.get().headers().get("Age")).isEqualTo("2147483648");
+    rig.advance(1);
+    rig.get();
+    assertThat(rig.fetched).hasSize(2);
   }
 
   @Test
