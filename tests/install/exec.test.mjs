@@ -11,6 +11,7 @@ import { after, before, test } from "node:test";
 import { promisify } from "node:util";
 import { Agent, SQUIRREL, scratchFolder, startGroup, stopAll } from "../lib/agent.mjs";
 import { REPOSITORY, startRepository } from "./repository.mjs";
+import { canChangeUser } from "./users.mjs";
 
 let repository;
 let agents;
@@ -64,11 +65,6 @@ Dir::State::lists "${folder}/lists"; Dir::State::status "${folder}/lists/partial
 #clear APT::Update::Post-Invoke; #clear APT::Update::Post-Invoke-Success;
 ${canChangeUser() ? "" : 'APT::Sandbox::User "root";'}`,
 });
-
-/** Not in a user namespace that maps root alone. */
-function canChangeUser() {
-  return !/^\s*0\s+\d+\s+1\s*$/.test(fs.readFileSync("/proc/self/uid_map", "utf8"));
-}
 
 const TOOLS = {
   curl: {
@@ -189,4 +185,13 @@ test("exec starts an agent, which goes through the proxy that the environment na
   const { read } = await exec(agent, TOOLS.curl.command.split(" "));
   assert.deepEqual(read("got"), repository.payload);
   assert.deepEqual(tunnels, ["repo.test:443 ana:pw"]);
+});
+
+test("doctor follows the links as far as the peers, and leaves no agent behind", async () => {
+  const [first, second] = agents;
+  await second.stop();
+  const { stdout } = await second.cli("doctor");
+  assert.match(stdout, /starts on demand.*proxy answers.*1 peer is live/s);
+  assert.equal((await second.cli("status")).code, 1);
+  assert.match((await first.cli("doctor")).stdout, /The agent is running/);
 });

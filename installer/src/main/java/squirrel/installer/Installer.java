@@ -47,9 +47,17 @@ public final class Installer {
     return new Plan(links).and(trust.move(TrustStores.all(machine, receipt), root));
   }
 
-  /** Takes out all that {@link #install} put in, and nothing else. */
-  public Plan uninstall() throws IOException {
-    Plan plan = new Plan(trust.removal(TrustStores.all(machine, receipt))).and(manifests.removal());
+  /**
+   * Takes out all that {@link #install} put in, and nothing else.
+   *
+   * @param stopping is done once browsers can no longer start the host, and while they still trust
+   *     it
+   */
+  public Plan uninstall(Finding... stopping) throws IOException {
+    Plan plan =
+        new Plan(manifests.removal())
+            .and(List.of(stopping))
+            .and(trust.removal(TrustStores.all(machine, receipt)));
     if (!receipt.exists()) {
       return plan;
     }

@@ -29,7 +29,7 @@ import squirrel.agent.config.Folders;
  */
 public record Invocation(
     List<String> command, Map<String, String> environment, Path folder, Path home) {
-  private static final int MAX_FILE_BYTES = 4 << 20;
+  static final int MAX_FILE_BYTES = 4 << 20;
 
   /**
    * The command as its user gave it, less anything that an outer {@code exec} or {@code env} set.

@@ -59,8 +59,9 @@ final class Maven implements PackageManager {
 
   /** The global settings with our proxy first; nothing if Maven will refuse them anyway. */
   static Optional<String> settingsWithProxy(Invocation invocation, ProxyAccess proxy) {
-    String text = globalSettings(invocation).map(Invocation::text).orElse("<settings/>");
-    return Xml.parse(text)
+    return globalSettings(invocation)
+        .map(Xml::parse)
+        .orElseGet(() -> Xml.parse("<settings/>"))
         .map(
             settings -> {
               Element ours =

@@ -7,6 +7,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Set;
 import java.util.regex.Pattern;
 import squirrel.agent.config.Folders;
 import squirrel.agent.control.ControlClient;
@@ -53,6 +54,11 @@ public final class ToolSession implements Closeable {
       }
       return rigging.invocation();
     }
+  }
+
+  /** Has the agent take part in the ring while {@code agent} stays connected, as for a command. */
+  public static void hold(ControlClient agent) throws IOException {
+    agent.call(Learned.REQUEST, new Learned.Request(Set.of(), "", "", false));
   }
 
   /** The command as it must be run. */

@@ -32,6 +32,7 @@ import squirrel.agent.origin.TrustRoots;
  */
 public final class Workspace {
   private static final Duration KEPT = Duration.ofDays(30);
+  private static final int ATTEMPTS = 5;
   private static final String OTHER_ROOTS = "other-roots.pem";
 
   private final Path folder;
@@ -92,13 +93,17 @@ public final class Workspace {
     return file;
   }
 
+  /** Looks again after writing, since another command may have widened an authority meanwhile. */
   private void writeBundles(Folders folders) throws IOException {
-    var pem = new StringBuilder();
-    for (Authority.Use use : Authority.Use.values()) {
-      Authority.read(folders.keys(), use).ifPresent(authority -> pem.append(authority.pem()));
-    }
-    pem.append(Invocation.text(folder.resolve(OTHER_ROOTS)));
-    if (!Invocation.text(bundle()).contentEquals(pem) || !Files.exists(keyStore())) {
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+      var pem = new StringBuilder();
+      for (Authority.Use use : Authority.Use.values()) {
+        Authority.read(folders.keys(), use).ifPresent(authority -> pem.append(authority.pem()));
+      }
+      pem.append(Invocation.text(folder.resolve(OTHER_ROOTS)));
+      if (Invocation.text(bundle()).contentEquals(pem) && Files.exists(keyStore())) {
+        return;
+      }
       PrivateFiles.replace(bundle(), pem.toString().getBytes(UTF_8));
       PrivateFiles.replace(keyStore(), asKeyStore(TrustRoots.read(bundle())));
     }

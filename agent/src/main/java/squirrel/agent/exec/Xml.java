@@ -1,7 +1,11 @@
 package squirrel.agent.exec;
 
+import com.google.common.io.ByteStreams;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.StringReader;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -26,17 +30,28 @@ final class Xml {
 
   /** The root element; nothing if the text is not well formed. */
   static Optional<Element> parse(String text) {
-    if (text.isBlank()) {
+    return text.isBlank()
+        ? Optional.empty()
+        : parse(new InputSource(new StringReader(text.strip())));
+  }
+
+  /** The same for a file, in the encoding that it declares. */
+  static Optional<Element> parse(Path file) {
+    try (InputStream in = Files.newInputStream(file)) {
+      return parse(new InputSource(ByteStreams.limit(in, Invocation.MAX_FILE_BYTES)));
+    } catch (IOException e) {
       return Optional.empty();
     }
+  }
+
+  private static Optional<Element> parse(InputSource source) {
     try {
       var factory = DocumentBuilderFactory.newDefaultInstance();
       factory.setFeature("http://apache.org/xml/features/disallow-doctype-decl", true);
       factory.setAttribute("jdk.xml.maxElementDepth", MAX_DEPTH);
       DocumentBuilder builder = factory.newDocumentBuilder();
       builder.setErrorHandler(new DefaultHandler());
-      return Optional.of(
-          builder.parse(new InputSource(new StringReader(text.strip()))).getDocumentElement());
+      return Optional.of(builder.parse(source).getDocumentElement());
     } catch (SAXException | IOException | ParserConfigurationException e) {
       return Optional.empty();
     }

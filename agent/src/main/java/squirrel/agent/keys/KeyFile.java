@@ -8,10 +8,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.security.GeneralSecurityException;
 import java.security.SecureRandom;
 import java.util.Base64;
@@ -19,8 +16,8 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
+import squirrel.agent.config.PrivateFiles;
 
 /**
  * A small file that only its owner can read, replaced whole or not at all.
@@ -99,15 +96,8 @@ record KeyFile(Path path, String kind, String remedy) {
   void write(Map<String, String> fields) throws IOException {
     var text = new StringBuilder("squirrel-" + kind + " " + VERSION + "\n");
     new TreeMap<>(fields).forEach((name, value) -> text.append(name + " " + value + "\n"));
-    Path folder = makeFolder();
-    // On POSIX systems a temporary file is born with mode 600.
-    Path draft = Files.createTempFile(folder, kind, ".tmp");
-    try {
-      Files.writeString(draft, text, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
-      Files.move(draft, path, StandardCopyOption.ATOMIC_MOVE);
-    } finally {
-      Files.deleteIfExists(draft);
-    }
+    makeFolder();
+    PrivateFiles.replace(path, text.toString().getBytes(UTF_8));
   }
 
   /** The random bytes that this file holds, drawn on first use. */
@@ -129,8 +119,8 @@ record KeyFile(Path path, String kind, String remedy) {
   <T> T locked(Work<T> work) throws IOException {
     synchronized (TURN) {
       Path lock = makeFolder().resolve("lock");
-      var options = Set.of(StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-      try (FileChannel channel = FileChannel.open(lock, options, mode("rw-------"))) {
+      try (FileChannel channel =
+          FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
         channel.lock();
         return work.run();
       }
@@ -145,17 +135,6 @@ record KeyFile(Path path, String kind, String remedy) {
   }
 
   private Path makeFolder() throws IOException {
-    Path folder = Objects.requireNonNull(path.toAbsolutePath().getParent());
-    return Files.isDirectory(folder) ? folder : Files.createDirectories(folder, mode("rwx------"));
-  }
-
-  /** Windows has no modes: there, files inherit the access list of the user's own profile. */
-  private FileAttribute<?>[] mode(String permissions) {
-    if (!path.getFileSystem().supportedFileAttributeViews().contains("posix")) {
-      return new FileAttribute<?>[0];
-    }
-    return new FileAttribute<?>[] {
-      PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))
-    };
+    return PrivateFiles.folder(Objects.requireNonNull(path.toAbsolutePath().getParent()));
   }
 }

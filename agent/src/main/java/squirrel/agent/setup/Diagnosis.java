@@ -1,10 +1,13 @@
 package squirrel.agent.setup;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.base.Stopwatch;
 import com.google.common.net.InetAddresses;
+import com.google.common.util.concurrent.Uninterruptibles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.security.GeneralSecurityException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -18,12 +21,15 @@ import squirrel.agent.config.SettingsFiles;
 import squirrel.agent.config.Sites;
 import squirrel.agent.config.Version;
 import squirrel.agent.control.ControlClient;
+import squirrel.agent.exec.ToolSession;
 import squirrel.agent.keys.Authority;
 import squirrel.installer.Finding;
 import squirrel.installer.Plan;
 
-/** Checks each link from the settings to the peers, starting the agent if none runs. */
+/** Checks each link from the settings to the peers, with an agent of its own if none runs. */
 public final class Diagnosis {
+  private static final Duration SEARCH = Duration.ofSeconds(15);
+
   private Diagnosis() {}
 
   /** The findings, by heading, in the order in which a request meets the links. */
@@ -87,13 +93,30 @@ public final class Diagnosis {
     Optional<ControlClient> running = ControlClient.connect(folders);
     try (ControlClient agent =
         running.isPresent() ? running.get() : ControlClient.connectOrStart(folders)) {
-      JsonNode status = agent.call("status");
+      JsonNode status = running.isPresent() ? agent.call("status") : lookForPeers(agent);
       List<Finding> findings = new ArrayList<>();
       findings.add(AgentFindings.version(status, Version.CURRENT, running.isPresent()));
       findings.add(probe(folders, status.path("proxy_port").asInt()));
       findings.addAll(AgentFindings.of(status, configuration.settings().peers().mdns()));
+      if (running.isEmpty() && agent.call("status").path("browsers").asInt() == 0) {
+        agent.stopAgent();
+      }
       return findings;
     }
+  }
+
+  /** An agent that has just started has met nobody yet. */
+  private static JsonNode lookForPeers(ControlClient agent) throws IOException {
+    ToolSession.hold(agent);
+    Stopwatch waited = Stopwatch.createStarted();
+    JsonNode status = agent.call("status");
+    while (status.hasNonNull("group")
+        && status.path("peers").isEmpty()
+        && waited.elapsed().compareTo(SEARCH) < 0) {
+      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(200));
+      status = agent.call("status");
+    }
+    return status;
   }
 
   private static Finding probe(Folders folders, int port) {

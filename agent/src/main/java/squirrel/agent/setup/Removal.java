@@ -3,40 +3,30 @@ package squirrel.agent.setup;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Ascii;
-import com.google.common.base.Stopwatch;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
-import com.google.common.util.concurrent.Uninterruptibles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import squirrel.agent.config.Folders;
-import squirrel.agent.control.AgentLock;
 import squirrel.agent.control.ControlClient;
 import squirrel.installer.Finding;
 import squirrel.installer.Plan;
 
 /**
- * Plans {@code uninstall}: stop the agent, undo the browsers' set-up, and perhaps delete the data.
+ * Plans {@code uninstall}: undo the browsers' set-up, stop the agent, and perhaps delete the data.
  */
 public final class Removal {
-  private static final Duration PATIENCE = Duration.ofSeconds(60);
-
   private Removal() {}
 
   public static Plan plan(Folders folders, Setup setup, boolean purge) throws IOException {
-    List<Finding> first = new ArrayList<>();
-    Plan browsers = setup.uninstall();
-    if (isRunning(folders)) {
-      first.add(new Finding.Change("The agent is running.", "Stop the agent", () -> stop(folders)));
-    }
-    return new Plan(first).and(browsers.findings()).and(purge ? purge(folders) : List.of());
+    var stop = new Finding.Change("The agent is running.", "Stop the agent", () -> stop(folders));
+    Plan plan = isRunning(folders) ? setup.uninstall(stop) : setup.uninstall();
+    return purge ? plan.and(purge(folders)) : plan;
   }
 
   private static List<Finding> purge(Folders folders) {
@@ -81,23 +71,12 @@ public final class Removal {
     return agent.isPresent();
   }
 
-  /** The agent holds its lock until it has let go of every file. */
   private static void stop(Folders folders) throws IOException {
     Optional<ControlClient> running = ControlClient.connect(folders);
     if (running.isPresent()) {
       try (ControlClient agent = running.get()) {
-        agent.call("stop");
+        agent.stopAgent();
       }
     }
-    for (Stopwatch waited = Stopwatch.createStarted(); waited.elapsed().compareTo(PATIENCE) < 0; ) {
-      Optional<AgentLock> lock = AgentLock.acquire(folders);
-      if (lock.isPresent()) {
-        lock.get().close();
-        return;
-      }
-      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100));
-    }
-    throw new IOException(
-        "it is still running; close your browsers, and stop any service that starts it");
   }
 }

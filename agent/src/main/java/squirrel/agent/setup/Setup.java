@@ -58,9 +58,8 @@ public final class Setup {
     return installer().install(host(), rootOf(authority));
   }
 
-  /** What it takes to undo that. */
-  public Plan uninstall() throws IOException {
-    return installer().uninstall();
+  Plan uninstall(Finding... stopping) throws IOException {
+    return installer().uninstall(stopping);
   }
 
   /**

@@ -1,5 +1,7 @@
 package squirrel.agent.exec;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Maps;
@@ -69,13 +71,15 @@ class RiggingTest {
   void mavenGetsItsOwnGlobalSettingsWithTheProxyFirst() throws IOException {
     Files.writeString(
         home.resolve("global.xml"),
-        "<settings xmlns='urn:x'><offline>${env.X}</offline><proxies><proxy><id>old</id></proxy></proxies></settings>");
+        "<?xml version='1.0' encoding='ISO-8859-1'?><settings xmlns='urn:x'><a>María</a><offline>${env.X}</offline><proxies><proxy><id>old</id></proxy></proxies></settings>",
+        ISO_8859_1);
     environment.putAll(Map.of("no_proxy", ".corp.test", "X", "secret"));
     List<String> command = rigged("mvn", "-gs", "global.xml", "verify").command();
     assertThat(command).startsWith("mvn", "-gs").endsWith("verify").hasSize(5);
     assertThat(Path.of(command.get(2)))
-        .content()
-        .contains("<offline>${env.X}</offline>", "<port>7380</port>", "corp.test|*.corp.test")
+        .content(UTF_8)
+        .contains(
+            "María", "<offline>${env.X}</offline>", "<port>7380</port>", "corp.test|*.corp.test")
         .containsSubsequence("<id>squirrel</id>", "<id>old</id>");
   }
 

@@ -39,8 +39,8 @@ class KeyFilesTest {
     Member.nodeId(keys);
     Authority.open(keys, Authority.Use.BROWSERS, List.of());
     try (var files = Files.walk(keys)) {
-      assertThat(files.toList())
-          .hasSize(6)
+      assertThat(files.filter(file -> !file.endsWith("lock")).toList())
+          .hasSize(5)
           .allSatisfy(
               file ->
                   assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))

@@ -15,7 +15,7 @@ import squirrel.installer.Finding;
     name = "doctor",
     description = {
       "Check each link from the browsers to the peers, and say what to do.",
-      "Starts the agent if none runs. Exits with 1 if it finds a problem."
+      "If no agent runs, it starts one for the check. Exits with 1 if it finds a problem."
     })
 public final class DoctorCommand implements Callable<Integer> {
   @Spec CommandSpec spec;

@@ -10,6 +10,7 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 import squirrel.agent.config.FileErrors;
 import squirrel.agent.config.Folders;
+import squirrel.agent.control.ControlException;
 import squirrel.agent.exec.Child;
 import squirrel.agent.exec.Invocation;
 import squirrel.agent.exec.ToolSession;
@@ -17,7 +18,7 @@ import squirrel.agent.exec.ToolSession;
 /** {@code squirrel exec}. */
 @Command(
     name = "exec",
-    showEndOfOptionsDelimiterInUsageHelp = true,
+    customSynopsis = "squirrel exec [-h] [--] COMMAND [ARGUMENT...]",
     description = {
       "Run a command, such as curl, npm, Maven, pip or apt, through the cache.",
       "Starts the agent if need be, sets the proxy and a trust bundle for that command alone, and"
@@ -41,6 +42,10 @@ public final class ExecCommand implements Callable<Integer> {
     try {
       session = ToolSession.forCommand(folders, asked);
     } catch (IOException e) {
+      if (e instanceof ControlException refusal
+          && refusal.code() == ControlException.Code.SETTINGS) {
+        throw e;
+      }
       err.println("squirrel: running without the cache: " + FileErrors.explain(e));
       return Child.run(asked, err);
     }
