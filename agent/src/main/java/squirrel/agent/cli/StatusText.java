@@ -77,10 +77,7 @@ final class StatusText {
     lines.add(
         row(
             "Group",
-            status.path("group").asText()
-                + ", in "
-                + status.path("verify_mode").asText()
-                + " mode"));
+            status.path("group").asText() + ", with verify.mode " + status.path("verify_mode")));
     String place =
         status.hasNonNull("peer_port")
             ? " on port " + status.path("peer_port").asText()

@@ -26,7 +26,8 @@ final class Spelling {
     Optional<String> misspelt =
         candidates.stream()
             .min(Comparator.comparingInt(candidate -> distance(typed, candidate)))
-            .filter(nearest -> distance(typed, nearest) <= MOST_SLIPS);
+            .filter(
+                nearest -> distance(typed, nearest) <= Math.min(MOST_SLIPS, typed.length() / 2));
     List<String> misplaced = known.stream().filter(other -> key(other).equals(key(typed))).toList();
     if (!misplaced.isEmpty()
         && !known.contains(typed)

@@ -76,6 +76,7 @@ class SettingsTest {
           """
           [cache];;szie = "1GB"                      | line 3: "cache.szie" is not a setting; did you mean cache.size?
           [proxy];port = 1;[cahce];size = "1GB"      | line 3: "cahce" is not a setting; did you mean cache?
+          [nope]                                     | line 1: "nope" is not a setting; `squirrel settings` lists them all
           [proxy];mode = "strict"                    | line 2: "proxy.mode" is not a setting; it belongs under [verify]
           size = "1GB"                               | line 1: "size" is not a setting; it belongs under [cache]
           cache = "1GB"                              | line 1: "cache" is not a setting; it is a section
