@@ -134,7 +134,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>-XX:+UseSerialGC -Xmx2g</argLine>
+            <!-- With assertions on, Jetty trips one of its own on any malformed response. -->
+            <enableAssertions>false</enableAssertions>
+            <argLine>-XX:+UseSerialGC -Xmx2g -ea -da:org.eclipse.jetty...</argLine>
           </configuration>
         </plugin>
       </plugins>

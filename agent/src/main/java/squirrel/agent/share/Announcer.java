@@ -66,7 +66,8 @@ final class Announcer {
             entry.length(),
             CONTENT_FRESH.toMillis(),
             List.of(),
-            0);
+            0,
+            null);
     if (head.key().equals(contentKey)) {
       return List.of(content);
     }
@@ -83,7 +84,8 @@ final class Announcer {
                         entry.length(),
                         copies.freshFor(head).toMillis(),
                         List.of(),
-                        0)));
+                        0,
+                        copies.vintage(head))));
     if (Mirrors.isNamedByHash(entry)) {
       offers.add(content);
     }

@@ -18,6 +18,7 @@ import squirrel.agent.rules.Freshness;
 import squirrel.agent.rules.StoredHeaders;
 import squirrel.agent.rules.Variants;
 import squirrel.agent.share.rules.Form;
+import squirrel.agent.share.wire.Vintage;
 import squirrel.agent.store.Entry;
 import squirrel.agent.store.Head;
 import squirrel.agent.verify.Field;
@@ -88,6 +89,11 @@ final class Copies {
 
   Duration age(Head head) {
     return Freshness.age(head, machine.clock().instant());
+  }
+
+  Vintage vintage(Head head) {
+    return new Vintage(
+        age(head).toMillis(), machine.clock().millis() - head.received().toEpochMilli());
   }
 
   /** How much longer a copy is fresh; zero once it is stale. */

@@ -51,8 +51,13 @@ final class Directories {
     return machine.settings().get().peers().scheme().keeps(length);
   }
 
-  synchronized boolean knows(Want want) {
-    return home.version(slot(want.key(), want.form())).isPresent();
+  /** Whether a holder is listed that this request has not found wanting. */
+  synchronized boolean listsHolder(Want want, Ask ask) {
+    Slot slot = slot(want.key(), want.form());
+    return home.version(slot).stream()
+        .flatMap(version -> home.delegates(slot, version).stream())
+        .anyMatch(
+            peer -> !peer.id().equals(ask.requester().id()) && !ask.tried().contains(peer.id()));
   }
 
   /** Notes that an object is too large to keep, and lists the member that is getting it. */
@@ -121,7 +126,8 @@ final class Directories {
                   listing.length(),
                   listing.freshUntil() - now(),
                   listing.delegates(),
-                  listing.uses());
+                  listing.uses(),
+                  null);
             })
         .toList();
   }

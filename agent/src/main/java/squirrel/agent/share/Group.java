@@ -3,8 +3,11 @@ package squirrel.agent.share;
 import squirrel.agent.keys.Member;
 import squirrel.agent.overlay.Overlay;
 import squirrel.agent.overlay.PeerService;
+import squirrel.agent.overlay.RingListener;
 import squirrel.agent.share.wire.Link;
 import squirrel.agent.verify.Seals;
+import squirrel.protocol.id.NodeId;
+import squirrel.protocol.ring.Peer;
 
 /** The parts of sharing that last as long as this node is on one ring. */
 record Group(
@@ -22,7 +25,19 @@ record Group(
     Holder holder,
     Drops drops,
     Auditor auditor,
-    HandOver handOver) {
+    HandOver handOver)
+    implements RingListener {
+  @Override
+  public void joined(Peer peer) {
+    heir.joined(peer);
+    handOver.joined(peer);
+  }
+
+  @Override
+  public void left(NodeId member) {
+    heir.left(member);
+    handOver.left(member);
+  }
 
   /** Wires the parts. {@code service} answers this node's calls on itself. */
   static Group join(Machine machine, Overlay overlay, Member member, PeerService service) {
@@ -42,7 +57,8 @@ record Group(
     Mirrors mirrors = new Mirrors(machine, link);
     Announcer announcer = new Announcer(copies, link, workers.errands());
     Errand errand = new Errand(machine, copies, mirrors, downloads, announcer);
-    Heir heir = new Heir(machine, overlay, link, copies, customs, directories, workers.pulls());
+    Heir heir =
+        new Heir(machine, overlay, link, copies, customs, directories, downloads, workers.pulls());
     Drops drops = new Drops(machine, directories, link);
     return new Group(
         machine,

@@ -83,7 +83,7 @@ final class HandOver implements RingListener {
 
   @Override
   public synchronized void left(NodeId member) {
-    directories.failed(member);
+
     schedule();
     arrived.remove(member);
     departed.add(member);

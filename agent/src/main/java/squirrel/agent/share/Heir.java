@@ -12,6 +12,7 @@ import java.util.concurrent.Executor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.overlay.Overlay;
+import squirrel.agent.overlay.RingListener;
 import squirrel.agent.share.wire.Getting;
 import squirrel.agent.share.wire.Link;
 import squirrel.agent.share.wire.Note;
@@ -32,10 +33,10 @@ import squirrel.protocol.scheme.Scheme;
  * This node as a home that is told of objects: it lists their holders, and takes the copies that it
  * should keep.
  */
-final class Heir {
+final class Heir implements RingListener {
   private static final Logger LOG = LoggerFactory.getLogger(Heir.class);
 
-  /** How long after joining a home asks its neighbour before it counts a miss. */
+  /** How long after meeting a neighbour a home asks it before counting a miss. */
   private static final Duration NEW_FOR = Duration.ofMinutes(10);
 
   private static final Duration PULL_LIMIT = Duration.ofHours(1);
@@ -46,8 +47,9 @@ final class Heir {
   private final Copies copies;
   private final Customs customs;
   private final Directories directories;
+  private final Downloads downloads;
   private final Executor pulls;
-  private final Instant joined;
+  private volatile Instant lastMeeting = Instant.MIN;
   private final Set<NodeId> handedOver =
       Collections.newSetFromMap(
           Caffeine.newBuilder().maximumSize(1024).<NodeId, Boolean>build().asMap());
@@ -60,7 +62,9 @@ final class Heir {
       Copies copies,
       Customs customs,
       Directories directories,
+      Downloads downloads,
       Executor pulls) {
+    this.downloads = downloads;
     this.machine = machine;
     this.overlay = overlay;
     this.link = link;
@@ -68,12 +72,26 @@ final class Heir {
     this.customs = customs;
     this.directories = directories;
     this.pulls = pulls;
-    this.joined = machine.clock().instant();
+  }
+
+  @Override
+  public void joined(Peer peer) {
+    lastMeeting = machine.clock().instant();
+  }
+
+  @Override
+  public void left(NodeId member) {
+    directories.failed(member);
+    handedOver.remove(member);
   }
 
   /** Takes offers. Those of a member that is leaving are pulled before this returns. */
   void take(Peer sender, Offers offers) {
     for (Offer offer : offers.offers()) {
+      if (!link.isSelf(sender) && !makeWayFor(offer)) {
+        directories.withdraw(Want.of(offer.key(), offer.form()), sender.id());
+        continue;
+      }
       boolean belongsHere = directories.take(offer, sender);
       if (link.isSelf(sender)
           || !offer.holders().isEmpty()
@@ -93,7 +111,7 @@ final class Heir {
 
   /** Asks the former home for an object that it may not have handed over yet. */
   void claim(Want want) {
-    if (machine.clock().instant().isAfter(joined.plus(NEW_FOR))) {
+    if (machine.clock().instant().isAfter(lastMeeting.plus(NEW_FOR))) {
       return;
     }
     Peer former = overlay.closest(want.key().id(), Set.of(overlay.self().id())).orElse(null);
@@ -131,15 +149,18 @@ final class Heir {
   }
 
   private void pull(Peer holder, Offer offer) {
-    Entry own = copies.find(offer.key(), offer.form()).orElse(null);
-    if (own != null && !isSuperseded(own, offer)) {
+    if (hasOwn(offer)) {
       return;
     }
     Want want = Want.of(offer.key(), offer.form());
     try (PeerReply reply =
         link.open(holder, Op.GET, new Getting(want, offer.version(), 0), link.budget())) {
       Incoming copy = receive(reply, want).orElse(null);
-      if (copy != null && copy.sealed() != null && copy.body().length() == offer.length()) {
+      if (copy != null
+          && copy.sealed() != null
+          && copy.body().length() == offer.length()
+          && !hasOwn(offer)
+          && !downloads.has(offer.key())) {
         Transfer transfer =
             new Transfer(copy, want, Claims.NONE, customs, machine.conduct(), Transfer.Rest.NONE);
         try (Write write =
@@ -156,10 +177,24 @@ final class Heir {
     }
   }
 
-  /** A fresh copy gives way only to another version that stays fresh for longer. */
-  private boolean isSuperseded(Entry own, Offer offer) {
-    long fresh = copies.freshFor(own.head()).toMillis();
-    return fresh == 0 || (!own.digest().equals(offer.version()) && offer.freshMillis() > fresh);
+  /** Drops this node's copy for a newer version. False if it is the offer that is out of date. */
+  private boolean makeWayFor(Offer offer) {
+    Entry own = copies.find(offer.key(), offer.form()).orElse(null);
+    if (own == null || own.digest().equals(offer.version()) || offer.vintage() == null) {
+      return true;
+    }
+    boolean newer = offer.vintage().isNewerThan(copies.vintage(own.head()));
+    if (newer) {
+      machine.store().remove(own);
+    }
+    return newer;
+  }
+
+  private boolean hasOwn(Offer offer) {
+    return copies
+        .find(offer.key(), offer.form())
+        .filter(own -> !copies.freshFor(own.head()).isZero())
+        .isPresent();
   }
 
   private Optional<Incoming> receive(PeerReply reply, Want want) throws IOException {

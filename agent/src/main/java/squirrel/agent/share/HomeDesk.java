@@ -60,9 +60,7 @@ final class HomeDesk {
 
   Decision ask(Caller from, Asking asking, Promise promise) throws IOException {
     Want want = asking.want();
-    if (!directories.knows(want) && copies.find(want.key(), want.form()).isEmpty()) {
-      heir.claim(want);
-    }
+
     Ask ask =
         new Ask(
             from.peer(),
@@ -71,6 +69,9 @@ final class HomeDesk {
             want.held() == null ? null : want.held().toString(),
             want.demand() != Demand.NONE,
             asking.tried());
+    if (!directories.listsHolder(want, ask) && copies.find(want.key(), want.form()).isEmpty()) {
+      heir.claim(want);
+    }
     Optional<Decision> ready = withoutFetching(want, ask);
     if (ready.isPresent()) {
       return ready.get();

@@ -96,7 +96,7 @@ public final class Sharing implements AutoCloseable {
     overlay.shun(blocklist::contains);
     Group joined = Group.join(machine, overlay, member, service);
     group = joined;
-    overlay.leafSet().forEach(joined.handOver()::joined);
+    overlay.leafSet().forEach(joined::joined);
   }
 
   /**
@@ -160,12 +160,12 @@ public final class Sharing implements AutoCloseable {
 
     @Override
     public void joined(Peer peer) {
-      Optional.ofNullable(group).ifPresent(current -> current.handOver().joined(peer));
+      Optional.ofNullable(group).ifPresent(current -> current.joined(peer));
     }
 
     @Override
     public void left(NodeId member) {
-      Optional.ofNullable(group).ifPresent(current -> current.handOver().left(member));
+      Optional.ofNullable(group).ifPresent(current -> current.left(member));
     }
   }
 }

@@ -46,8 +46,8 @@ public final class Shareability {
     if (!CANONICAL.containsAll(Variants.varyNames(response))) {
       return Optional.of(ShareReason.VARIES);
     }
-    List<String> allowed = response.getValuesList("Access-Control-Allow-Origin");
-    if ((form.origin() || !allowed.isEmpty()) && !allowed.equals(List.of("*"))) {
+    if (form.origin()
+        && !response.getValuesList("Access-Control-Allow-Origin").equals(List.of("*"))) {
       return Optional.of(ShareReason.NAMED_ORIGIN);
     }
     return form.fits(response) ? Optional.empty() : Optional.of(ShareReason.ENCODING);

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.primitives.Longs;
 import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import squirrel.agent.share.rules.Form;
 import squirrel.agent.share.rules.Varies;
 import squirrel.protocol.id.Digest;
@@ -17,6 +18,7 @@ import squirrel.protocol.ring.Peer;
  *
  * @param freshMillis how much longer it is fresh; a span, since clocks differ
  * @param holders empty for the sender itself; otherwise a directory that is handed over
+ * @param vintage of the sender's own copy
  */
 public record Offer(
     ObjectKey key,
@@ -26,7 +28,8 @@ public record Offer(
     long length,
     long freshMillis,
     List<Peer> holders,
-    long uses) {
+    long uses,
+    @Nullable Vintage vintage) {
   private static final int MAX_HOLDERS = 8;
   private static final long MAX_FRESH_MILLIS = Duration.ofDays(3650).toMillis();
 

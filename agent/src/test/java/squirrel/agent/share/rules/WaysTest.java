@@ -1,0 +1,130 @@
+package squirrel.agent.share.rules;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Optional;
+import java.util.Set;
+import org.eclipse.jetty.http.HttpFields;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import squirrel.agent.config.Settings;
+import squirrel.agent.config.Sites;
+import squirrel.agent.http.Call;
+import squirrel.agent.http.Client;
+import squirrel.agent.http.Url;
+import squirrel.agent.testing.TestOrigin;
+
+class WaysTest {
+  private static final Sites SITES =
+      Sites.of(
+              Settings.parse(
+                  "[sites]\nadd = ['cdn.test', 'query.test']\nshare_query = ['query.test']\nshare_content = ['links.test']"))
+          .withLearned(Set.of("repo.test"));
+
+  private static String way(String url, Client client, String header) {
+    Call call =
+        Call.of(
+            "GET",
+            Url.parse(url),
+            header == null ? HttpFields.EMPTY : TestOrigin.fields(header),
+            client);
+    Way way = Ways.of(Ways.markRelease(call, SITES), SITES);
+    if (way instanceof Way.Shared shared) {
+      return shared.listed() ? "listed" : "by id";
+    }
+    if (way instanceof Way.Local local) {
+      return "local " + local.reason().token();
+    }
+    return way instanceof Way.Pass pass ? "pass " + pass.reason().token() : "by content";
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          https://cdn.test/a.js                    |                          | listed
+          https://cdn.test/a.js?v=3                |                          | listed
+          https://cdn.test/a.js?ver=1.2            |                          | listed
+          https://cdn.test/a.js?1699999999         |                          | listed
+          https://cdn.test/a.js?v=3&token=1        |                          | local query
+          https://cdn.test/a.js?v=9f86d081884c7d65 |                          | local query
+          https://cdn.test/a.js?482913             |                          | local query
+          https://query.test/a?family=Roboto       |                          | listed
+          https://links.test/a?signature=1         |                          | by content
+          https://cdn.test/a.js                    | Cookie: id=1             | pass cookie
+          https://cdn.test/a.js                    | Cookie: __cf_bm=1        | listed
+          https://cdn.test/a.js                    | Authorization: Basic x   | pass authorization
+          https://cdn.test/a.js                    | X-Vault-Token: x         | local secret-header
+          https://cdn.test/a.js                    | npm-session: 1           | listed
+          https://cdn.test/a.js                    | Accept: application/x-v2 | local unusual-accept
+          https://other.test/a.js                  |                          | local unlisted
+          http://other.test/a.js                   |                          | by id
+          https://repo.test/a/1.0/a-1.0.jar        | Cache-Control: no-store  | by id
+          https://repo.test/a/-/a-1.0.tgz          |                          | by id
+          https://repo.test/a/1.0/a-1.0.jar.sha1   |                          | local package-index
+          https://repo.test/a/maven-metadata.xml   |                          | local package-index
+          https://repo.test/a/1-SNAPSHOT/a.jar     |                          | local package-index
+          http://repo.test/dists/x/Packages.gz     |                          | local package-index
+          """)
+  void aRequestIsPassedThroughKeptOrShared(String url, String header, String expected) {
+    assertThat(way(url, Client.TOOL, header)).isEqualTo(expected);
+  }
+
+  @Test
+  void aPackageServerIsNothingSpecialToABrowser() {
+    assertThat(way("https://repo.test/a.jar", Client.BROWSER, null)).isEqualTo("local unlisted");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          200 | false | X-None: 1                                  |
+          302 | false | Location: /b                               |
+          200 | false | Vary: Accept-Encoding, Origin, User-Agent  |
+          200 | true  | Access-Control-Allow-Origin: *             |
+          404 | false | X-None: 1                                  | ERROR_STATUS
+          302 | false | Location: /b?signature=1                   | UNCACHEABLE
+          200 | false | Set-Cookie: id=1                           | UNCACHEABLE
+          200 | false | Vary: Accept-Language                      | VARIES
+          200 | true  | X-None: 1                                  | NAMED_ORIGIN
+          200 | true  | Access-Control-Allow-Origin: https://a.test | NAMED_ORIGIN
+          200 | false | Access-Control-Allow-Origin: https://a.test |
+          200 | false | Content-Encoding: br                       | ENCODING
+          """)
+  void aResponseIsSharedOnlyIfItSuitsEverybody(
+      int status, boolean withOrigin, String header, ShareReason expected) {
+    Form form = new Form(Form.Accept.ANY, true, withOrigin);
+    assertThat(
+            Shareability.ofCopy(
+                form, status, TestOrigin.fields("Cache-Control: max-age=9", header)))
+        .isEqualTo(Optional.ofNullable(expected));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          text/html,application/xhtml+xml,image/avif,image/webp,*/*;q=0.8   | HTML
+          image/avif,image/webp,image/apng,image/svg+xml,image/*,*/*;q=0.8  | AVIF
+          image/webp,*/*                                                    | WEBP
+          image/png,image/svg+xml,image/*;q=0.8,*/*;q=0.5                   | ANY
+          application/font-woff2;q=1.0,application/font-woff;q=0.9,*/*;q=0.8 | ANY
+          text/css,*/*;q=0.1                                                | CSS
+          """)
+  void browsersAcceptHeadersFallIntoAFewClasses(String accept, Form.Accept expected) {
+    assertThat(Form.of(TestOrigin.fields("Accept: " + accept)))
+        .contains(new Form(expected, false, false));
+  }
+
+  @Test
+  void everyCanonicalRequestIsOfItsOwnForm() {
+    assertThat(Form.all())
+        .hasSize(24)
+        .allSatisfy(form -> assertThat(Form.of(form.headers())).contains(form));
+  }
+}
