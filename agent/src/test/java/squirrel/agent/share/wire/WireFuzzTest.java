@@ -44,7 +44,17 @@ class WireFuzzTest {
       new Want(URL.key(), Form.PLAIN, URL.full(), false, Demand.NONE, DIGEST, false);
   private static final Offers OFFERS =
       new Offers(
-          List.of(new Offer(URL.key(), Form.PLAIN, Varies.NOT, DIGEST, 1, 2, List.of(PEER), 3)),
+          List.of(
+              new Offer(
+                  URL.key(),
+                  Form.PLAIN,
+                  Varies.NOT,
+                  DIGEST,
+                  1,
+                  2,
+                  List.of(PEER),
+                  3,
+                  new Vintage(4, 5))),
           false,
           true);
   private static final Seal SEAL = new Seal(new byte[1], new byte[2], new byte[3], null);
