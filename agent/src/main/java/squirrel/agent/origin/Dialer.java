@@ -29,8 +29,10 @@ final class Dialer {
   private static final int MAX_TRIES = 4;
 
   private final Names names;
+  private final Moves moves;
 
-  Dialer(Names names) {
+  Dialer(Names names, Moves moves) {
+    this.moves = moves;
     this.names = names;
   }
 
@@ -102,7 +104,7 @@ final class Dialer {
     socket.setSoTimeout(0);
   }
 
-  private static SocketChannel connect(List<InetAddress> addresses, int port) throws IOException {
+  private SocketChannel connect(List<InetAddress> addresses, int port) throws IOException {
     List<InetAddress> order = alternatingFamilies(addresses);
     int tries = Math.min(order.size(), MAX_TRIES);
     for (int i = 0; ; i++) {
@@ -117,12 +119,12 @@ final class Dialer {
     }
   }
 
-  private static SocketChannel connect(InetSocketAddress address, Duration patience)
-      throws IOException {
+  private SocketChannel connect(InetSocketAddress address, Duration patience) throws IOException {
     SocketChannel channel = SocketChannel.open();
     try {
       channel.socket().setTcpNoDelay(true);
       channel.socket().connect(address, (int) patience.toMillis());
+      moves.connectedFrom(channel.socket().getLocalAddress());
       return channel;
     } catch (IOException | UnsupportedAddressTypeException e) {
       channel.close();

@@ -43,7 +43,7 @@ final class Names {
   }
 
   /** A machine's public address reaches its local services just as loopback does. */
-  private static boolean isOwn(InetAddress address) {
+  static boolean isOwn(InetAddress address) {
     try {
       return NetworkInterface.getByInetAddress(address) != null;
     } catch (SocketException e) {

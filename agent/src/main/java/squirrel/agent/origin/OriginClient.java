@@ -1,9 +1,11 @@
 package squirrel.agent.origin;
 
+import com.google.common.base.Ticker;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -41,6 +43,7 @@ public final class OriginClient implements Closeable {
   private final Supplier<Settings> settings;
   private final Supplier<SystemProxy> systemProxy;
   private final Names names;
+  private final Moves moves;
   private final Dialer dialer;
   private final OriginTls tls = new OriginTls();
   private volatile int ownPort;
@@ -53,10 +56,20 @@ public final class OriginClient implements Closeable {
   }
 
   OriginClient(Supplier<Settings> settings, Supplier<SystemProxy> systemProxy, Names.Dns dns) {
+    this(
+        settings,
+        systemProxy,
+        dns,
+        new Moves(InstantSource.system(), Ticker.systemTicker(), Names::isOwn));
+  }
+
+  OriginClient(
+      Supplier<Settings> settings, Supplier<SystemProxy> systemProxy, Names.Dns dns, Moves moves) {
+    this.moves = moves;
     this.settings = settings;
     this.systemProxy = systemProxy;
     this.names = new Names(dns);
-    this.dialer = new Dialer(names);
+    this.dialer = new Dialer(names, moves);
   }
 
   /** Sends {@code call} and waits for the head of the answer. */
@@ -197,7 +210,8 @@ public final class OriginClient implements Closeable {
         tunnelled,
         guarded,
         upstream.filter(proxy -> !SystemProxy.isOwn(proxy, ownPort)).orElse(null),
-        origin);
+        origin,
+        moves.count());
   }
 
   private SystemProxy proxyFor(String host, Client client, OriginSection origin) {
@@ -213,7 +227,7 @@ public final class OriginClient implements Closeable {
       throw new IOException("The agent is stopping");
     }
     if (pool == null) {
-      pool = new Pool(dialer, tls);
+      pool = new Pool(dialer, tls, moves);
     }
     return pool;
   }

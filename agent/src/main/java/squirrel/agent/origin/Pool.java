@@ -49,8 +49,10 @@ final class Pool implements Closeable {
   private final Set<Connection> used =
       Collections.newSetFromMap(new MapMaker().weakKeys().makeMap());
   private final Dialer dialer;
+  private final Moves moves;
 
-  Pool(Dialer dialer, OriginTls tls) {
+  Pool(Dialer dialer, OriginTls tls, Moves moves) {
+    this.moves = moves;
     this.dialer = dialer;
     var threads = new QueuedThreadPool(256, 2, 30_000);
     threads.setName("origin");
@@ -87,7 +89,7 @@ final class Pool implements Closeable {
   Reply fetch(Way way, Call call) throws IOException {
     boolean repeatable =
         call.body() == null && (call.method().equals("GET") || call.method().equals("HEAD"));
-    var first = new PooledExchange(way, call);
+    var first = new PooledExchange(way, call, moves);
     try {
       return first.send(request(way, call, first), client.getExecutor());
     } catch (OriginException e) {
@@ -95,8 +97,9 @@ final class Pool implements Closeable {
         throw e;
       }
     }
-    var second = new PooledExchange(way, call);
-    return second.send(request(way, call, second), client.getExecutor());
+    Way again = way.after(moves.count());
+    var second = new PooledExchange(again, call, moves);
+    return second.send(request(again, call, second), client.getExecutor());
   }
 
   private Request request(Way way, Call call, PooledExchange exchange) {

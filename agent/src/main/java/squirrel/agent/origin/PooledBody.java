@@ -1,5 +1,7 @@
 package squirrel.agent.origin;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
@@ -22,13 +24,15 @@ final class PooledBody implements Body {
   private final Request request;
   private final Content.Source source;
   private final long length;
+  private final Moves moves;
   private Content.@Nullable Chunk held;
   private long received;
   private boolean ended;
   private boolean closed;
   private @Nullable Thread reader;
 
-  PooledBody(Request request, Content.Source source, long length) {
+  PooledBody(Request request, Content.Source source, long length, Moves moves) {
+    this.moves = moves;
     this.request = request;
     this.source = source;
     this.length = length;
@@ -124,9 +128,11 @@ final class PooledBody implements Body {
     }
   }
 
-  private void awaitData() throws InterruptedIOException {
+  private void awaitData() throws IOException {
     try {
-      ready.acquire();
+      while (!ready.tryAcquire(Moves.PATIENCE_SECONDS, SECONDS)) {
+        moves.checkConnected(request);
+      }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("The fetch from " + request.getHost() + " was cancelled");

@@ -1,6 +1,7 @@
 package squirrel.agent.origin;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.io.EOFException;
 import java.io.IOException;
@@ -16,6 +17,7 @@ import org.eclipse.jetty.client.Response;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.util.Blocker;
+import org.jspecify.annotations.Nullable;
 import squirrel.agent.http.Body;
 import squirrel.agent.http.Call;
 import squirrel.agent.http.Reply;
@@ -34,10 +36,12 @@ final class PooledExchange {
   private final AtomicInteger interims = new AtomicInteger();
   private final Way way;
   private final Call call;
+  private final Moves moves;
   private volatile int interimStatus;
   private volatile boolean reusedAndSilent;
 
-  PooledExchange(Way way, Call call) {
+  PooledExchange(Way way, Call call, Moves moves) {
+    this.moves = moves;
     this.way = way;
     this.call = call;
   }
@@ -96,13 +100,15 @@ final class PooledExchange {
   private Reply awaitReply(Request request) throws IOException {
     while (true) {
       Event event = take();
-      if (event instanceof Informed informed) {
+      if (event == null) {
+        moves.checkConnected(request);
+      } else if (event instanceof Informed informed) {
         informed.head().relayTo(call.interim());
       } else if (event instanceof Answered answered) {
         ResponseHead head = answered.head();
         var body =
             new PooledBody(
-                request, answered.content(), head.bodyLength(call.method().equals("HEAD")));
+                request, answered.content(), head.bodyLength(call.method().equals("HEAD")), moves);
         return Reply.fromOrigin(head.status(), head.headers(), body, way.guarded());
       } else if (event instanceof Failed failed) {
         throw OriginException.explain(failed.cause(), way.host());
@@ -110,9 +116,9 @@ final class PooledExchange {
     }
   }
 
-  private Event take() throws InterruptedIOException {
+  private @Nullable Event take() throws InterruptedIOException {
     try {
-      return events.take();
+      return events.poll(Moves.PATIENCE_SECONDS, SECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("The fetch from " + way.host() + " was cancelled");

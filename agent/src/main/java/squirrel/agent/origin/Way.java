@@ -16,6 +16,7 @@ import squirrel.agent.http.Url;
  *
  * @param tunnelled an upstream proxy is asked to CONNECT, and not handed the requests
  * @param guarded only a permitted address will do
+ * @param moves the count of {@link Moves}, so that no connection is used across one
  */
 record Way(
     String host,
@@ -23,7 +24,8 @@ record Way(
     boolean tunnelled,
     boolean guarded,
     @Nullable Upstream upstream,
-    OriginSection settings) {
+    OriginSection settings,
+    int moves) {
   /**
    * The request target for {@code url}: an upstream proxy that is handed the request needs all of
    * it.
@@ -37,6 +39,10 @@ record Way(
     HttpFields.Mutable headers = HttpFields.build(HopByHop.strip(call.headers()));
     headers.remove(EnumSet.of(HttpHeader.HOST, HttpHeader.CONTENT_LENGTH, HttpHeader.EXPECT));
     return upstream == null || tunnelled ? headers : headers.add(upstream.headers());
+  }
+
+  Way after(int moreMoves) {
+    return new Way(host, port, tunnelled, guarded, upstream, settings, moreMoves);
   }
 
   /** The host as TLS and sockets want it, without an IPv6 address's brackets. */

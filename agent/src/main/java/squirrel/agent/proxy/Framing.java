@@ -54,6 +54,8 @@ final class Framing {
     configuration.setRequestHeaderSize(MAX_HEAD_BYTES);
     configuration.setMaxResponseHeaderSize(MAX_HEAD_BYTES);
     configuration.setHeaderCacheCaseSensitive(true);
+    // Each connection would build a table of its own, which costs more than it saves.
+    configuration.setHeaderCacheSize(0);
     configuration.setHttpCompliance(
         HttpCompliance.RFC7230.with("proxy", HttpCompliance.Violation.MISMATCHED_AUTHORITY));
     var alpn = new ALPNServerConnectionFactory("h2", "http/1.1");

@@ -98,9 +98,9 @@ final class Requests {
         visit.succeeded();
       } else {
         LOG.debug(
-            "The answer for {} was cut short by {}",
+            "The answer for {} was cut short: {}",
             delivery.exchange().url(),
-            failure.getClass().getSimpleName());
+            Failure.of(failure).map(Failure::token).orElse(failure.getClass().getSimpleName()));
         visit.abort(failure);
       }
     }

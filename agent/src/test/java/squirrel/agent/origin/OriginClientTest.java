@@ -44,7 +44,7 @@ import squirrel.agent.testing.RawOrigin;
 import squirrel.agent.testing.TestCa;
 import squirrel.agent.testing.TestOrigin;
 
-@Timeout(120)
+@Timeout(60)
 class OriginClientTest {
   private final TestOrigin origin = new TestOrigin();
   private volatile Settings settings = Settings.parse(origin.toml());

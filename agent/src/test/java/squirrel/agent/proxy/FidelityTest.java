@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.google.common.base.Splitter;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Files;
@@ -200,6 +201,24 @@ class FidelityTest extends RigTest {
             "large", "abc", "", "large", "abc", "", "large", "abc", "", "large", "large");
     assertThat(origin.requests())
         .noneMatch(seen -> seen.headers().contains(HttpHeader.CONTENT_TYPE));
+  }
+
+  @Test
+  void pipelinedRequestsAreAnsweredInOrderHoweverTheyAreSplit() throws IOException {
+    origin.serve("/miss", "slow");
+    rig.inMemory.put(origin.https("/hit"), () -> Rig.hit(200, Bodies.of("quick".getBytes(UTF_8))));
+    String more =
+        "GET /hit HTTP/1.1\r\nHost: cdn.test\r\n\r\nGET /miss HTTP/1.1\r\nHost: cdn.test\r\n\r\n"
+            .repeat(10);
+
+    try (Socket socket = rig.tool().begin("GET", origin.https("/miss"))) {
+      for (String piece : Splitter.fixedLength(23).split(more)) {
+        RawOrigin.write(socket, piece);
+      }
+      for (int i = 0; i <= 20; i++) {
+        assertThat(ProxyClient.read(socket, false).text()).isEqualTo(i % 2 == 0 ? "slow" : "quick");
+      }
+    }
   }
 
   @Test

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.io.TempDir;
 import squirrel.agent.testing.TestOrigin;
 
 /** Gives each test a rig of its own. */
-@Timeout(120)
+@Timeout(60)
 abstract class RigTest {
   @TempDir Path folder;
   Rig rig;
