@@ -1,18 +1,14 @@
-import assert from "node:assert/strict";
-import fs from "node:fs";
-import path from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import { scratchFolder, startGroup } from "../tests/lib/agent.mjs";
-import { FOLDERS, launchBrowser } from "../tests/lib/browser.mjs";
+import { startGroup } from "../tests/lib/agent.mjs";
+import { makeCertificate } from "../tests/lib/nginx.mjs";
 import { atMost, interleave, median, number, ratios, spread } from "./lib/figures.mjs";
 import { FAR, startUplink } from "./lib/lan.mjs";
-import { output, track } from "./lib/processes.mjs";
-import { startOrigin, startSquid } from "./lib/servers.mjs";
-import { buildSite, observe } from "./lib/site.mjs";
+import { track } from "./lib/processes.mjs";
+import { startSquid } from "./lib/servers.mjs";
+import { buildSite } from "./lib/site.mjs";
+import { browserOf, load, plainBrowser, publish } from "./lib/visits.mjs";
 
 const AGENTS = 4;
-const WARM_UP_ROUNDS = 2;
-const SETTLE_MS = 1000;
+const EXERCISES = 12;
 const MODES = [
   { name: "group", mode: "group", host: "hashes", cold: 1.1, warm: 0.25 },
   { name: "guarded", mode: "guarded", host: "hashes", cold: 1.1 },
@@ -20,76 +16,40 @@ const MODES = [
   { name: "strict", mode: "strict", host: "hashes" },
 ];
 
-async function publish(site, options) {
-  const origin = await startOrigin({ ...options, http: site.http, server: site.server });
-  for (const [name, body] of site.files) origin.put(name, [body]);
-  return origin;
-}
-
-/** Loads the page in a browser that has just started, and has had a moment to settle. */
-async function load(site, browser, url) {
-  try {
-    const page = await browser.driver.newPage();
-    await sleep(SETTLE_MS);
-    await page.goto(url);
-    await sleep(SETTLE_MS);
-    const { millis, ...seen } = await page.evaluate(observe);
-    assert.deepEqual({ url, ...seen }, { url, files: site.count, working: true });
-    return millis;
-  } finally {
+/** Agents run all day, so their code is compiled: some loads from a nearby origin stand for that. */
+async function exercise(agents, hosts) {
+  for (const agent of agents.slice(0, 2)) {
+    const browser = await browserOf(agent);
+    for (const [index, host] of hosts.entries()) {
+      await agent.configure({ verify: { mode: MODES[index % MODES.length].mode } });
+      await browser.visit(`https://${host}/index.html`, () => {});
+    }
     await browser.close();
   }
-}
-
-/** A fresh browser without the extension, which trusts the origin's CA and finds it at `address`. */
-async function plainBrowser(origin, address, ...args) {
-  const home = scratchFolder();
-  const trust = path.join(home, FOLDERS.chromium.certificates);
-  fs.mkdirSync(trust, { recursive: true });
-  await output(["certutil", "-d", `sql:${trust}`, "-N", "--empty-password"]);
-  await output([
-    "certutil",
-    "-d",
-    `sql:${trust}`,
-    "-A",
-    "-n",
-    "origin",
-    "-t",
-    "C,,",
-    "-i",
-    origin.ca.cert,
-  ]);
-  const resolve = `--host-resolver-rules=MAP *.test ${address}, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`;
-  return launchBrowser("chromium", { home, extensions: [], args: [resolve, ...args] });
-}
-
-/** A fresh browser, set up as a user's is. Only its agent knows where the origin is. */
-async function browserOf(agent) {
-  const profile = path.join(agent.home, FOLDERS.chromium.profile);
-  fs.rmSync(profile, { recursive: true, force: true });
-  fs.mkdirSync(profile, { recursive: true });
-  const { code, stderr } = await agent.cli("install", "--yes");
-  assert.equal(code, 0, stderr);
-  const browser = await launchBrowser("chromium", { home: agent.home, env: agent.env });
-  await browser.waitFor("steering");
-  for (const page of await browser.driver.pages()) {
-    if (page.url().endsWith("welcome.html")) await page.close();
-  }
-  return browser;
 }
 
 export async function run({ rounds }) {
   const site = buildSite();
   // A new name for every cold load, so that no agent has a connection or knows the host's habits.
-  const names = (kind) =>
-    Array.from({ length: 4 * (rounds + WARM_UP_ROUNDS) }, (_, n) => `${kind}${n}.test`);
-  const unused = { hashes: names("hashes"), silent: names("silent") };
+  const names = (kind, length) => Array.from({ length }, (_, n) => `${kind}${n}.test`);
+  const unused = { hashes: names("hashes", 3 * rounds), silent: names("silent", 2 * rounds) };
   const hosts = Object.values(unused).flat();
+  const nearHosts = names("hashes-near", EXERCISES);
+  const ca = makeCertificate(["Benchmark root"]);
   const { prefix, roundTrip } = await startUplink();
-  const origin = await publish(site, { hosts, address: FAR, prefix });
-  const nearby = await publish(site, { hosts });
+  const origin = await publish(site, { ca, hosts, address: FAR, prefix });
+  const nearby = await publish(site, { ca, hosts: nearHosts });
   const squid = await startSquid(FAR, hosts);
-  const agents = track(...(await startGroup(AGENTS, origin.settings)));
+  const settings = {
+    sites: { add: [...hosts, ...nearHosts] },
+    origin: {
+      ca_file: ca.cert,
+      resolve: { ...origin.settings.origin.resolve, ...nearby.settings.origin.resolve },
+      private_networks: [FAR, "127.0.0.1"],
+    },
+  };
+  const agents = track(...(await startGroup(AGENTS, settings)));
+  await exercise(agents, nearHosts);
 
   /** The page's time, and the origin's bytes for it. */
   const visit = async (browser, url) => {
@@ -99,7 +59,7 @@ export async function run({ rounds }) {
   };
   const contenders = {
     direct: () => visit(plainBrowser(origin, FAR), `https://${hosts[0]}`),
-    nearby: () => visit(plainBrowser(nearby, "127.0.0.1"), `https://${hosts[0]}`),
+    nearby: () => visit(plainBrowser(nearby, "127.0.0.1"), `https://${nearHosts[0]}`),
     async squid() {
       const url = `http://${unused.silent.pop()}`;
       const browser = () => plainBrowser(origin, FAR, `--proxy-server=127.0.0.1:${squid.port}`);
@@ -119,10 +79,6 @@ export async function run({ rounds }) {
       };
     };
   }
-  await interleave(
-    WARM_UP_ROUNDS,
-    Object.fromEntries(MODES.map(({ name }) => [name, contenders[name]])),
-  );
   return [report(await interleave(rounds, contenders), site, roundTrip)];
 }
 

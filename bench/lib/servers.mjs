@@ -31,13 +31,13 @@ function nginx(folder, { cert, key }, http, prefix = []) {
  */
 export async function startOrigin({
   address = "127.0.0.1",
+  ca = makeCertificate(["Benchmark root"]),
   hosts = [HOST],
   http = "",
   server = "",
   prefix = [],
 } = {}) {
   const folder = openFolder();
-  const ca = makeCertificate(["Benchmark root"]);
   const leaf = makeCertificate(hosts, ca);
   const log = path.join(folder, "access.log");
   const directives = `log_format bytes '$body_bytes_sent'; ${http}

@@ -70,7 +70,8 @@ export function buildSite() {
     files: new Map([...files, ...sent]),
     http: `map_hash_bucket_size 128; map $host $declares { ~^hashes yes; }
       map $declares$uri $checksum { ${files.map(declare).join(" ")} }`,
-    server: "gzip_static on; gzip_vary on; add_header X-Checksum-Sha256 $checksum;",
+    server: `gzip_static on; gzip_vary on; gzip_proxied any;
+      add_header Access-Control-Allow-Origin *; add_header X-Checksum-Sha256 $checksum;`,
   };
 }
 
