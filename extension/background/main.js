@@ -18,7 +18,10 @@ const steering = new (isFirefox ? FirefoxSteering : ChromiumSteering)(() => void
 const route = new Route(steering, new Probe());
 const traffic = new Traffic();
 const trustWatch = new TrustWatch(() => void session.reshake());
-const pages = new Pages(answer, (anyOpen) => void started.then(() => session.setWatched(anyOpen)));
+const pages = new Pages(
+  answer,
+  (...presence) => void started.then(() => session.setWatched(...presence)),
+);
 
 /** @type {Session} */
 const session = new Session({

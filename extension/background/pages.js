@@ -9,18 +9,23 @@ export class Pages {
 
   /**
    * @param {(type: string, fields: any) => Promise<unknown>} answer
-   * @param {(anyOpen: boolean) => void} onPresence
+   * @param {(anyOpen: boolean, anyButPopup: boolean) => void} onPresence
    */
   constructor(answer, onPresence) {
+    const announce = () =>
+      onPresence(
+        this.#ports.size > 0,
+        [...this.#ports].some(({ sender }) => !sender?.url?.endsWith("/popup.html")),
+      );
     chrome.runtime.onConnect.addListener((port) => {
       if (!isOwnPage(port.sender)) return port.disconnect();
       this.#ports.add(port);
       port.onDisconnect.addListener(() => {
         this.#ports.delete(port);
-        if (this.#ports.size === 0) onPresence(false);
+        announce();
       });
       if (this.#lastView) port.postMessage(JSON.parse(this.#lastView));
-      onPresence(true);
+      announce();
     });
     chrome.runtime.onMessage.addListener(({ type, ...fields }, sender, reply) => {
       if (!isOwnPage(sender)) return false;

@@ -27,6 +27,7 @@ export class Session {
   #ticker = new Ticker(() => this.#step());
   #enabled = false;
   #watched = false;
+  #needed = false;
   /** Whether the agent may still count this browser as using it. */
   #mustClose = false;
   /** @type {{link: Link, greeted: Promise<unknown>, since: number} | null} */
@@ -62,9 +63,13 @@ export class Session {
     void this.retry();
   }
 
-  /** @param {boolean} watched whether a page shows the view, which then needs the agent even with the switch off */
-  setWatched(watched) {
+  /**
+   * @param {boolean} watched whether a page shows the view
+   * @param {boolean} needed whether a page needs the agent even with the switch off
+   */
+  setWatched(watched, needed) {
     this.#watched = watched;
+    this.#needed = needed;
     void (watched ? this.retry() : this.refresh());
   }
 
@@ -99,11 +104,13 @@ export class Session {
       try {
         await this.#reconcile();
       } catch (thrown) {
-        this.#connection?.link.close(Failure.from(thrown));
+        // A link that has closed has reported that itself, but the browser may refuse to open one at all.
+        if (this.#connection) this.#connection.link.close(Failure.from(thrown));
+        else if (Date.now() >= this.#reconnectAt) this.#onLost(Failure.from(thrown));
       }
       this.#publish();
     }
-    if (!this.#enabled && !this.#watched) return null;
+    if (!this.#enabled && !this.#needed) return null;
     if (!this.#connection) return Math.max(0, this.#reconnectAt - Date.now());
     return this.#watched ? WATCHED_HEARTBEAT_MS : HEARTBEAT_MS;
   }
@@ -113,7 +120,7 @@ export class Session {
       this.#mustClose = false;
       await this.#connection?.link.request("close");
     }
-    if (!this.#enabled && !this.#watched) {
+    if (!this.#enabled && !this.#needed) {
       this.#connection?.link.close(new Failure("off"));
       return;
     }
@@ -121,7 +128,8 @@ export class Session {
     const status = await this.#heartbeat(link);
     this.#status = status;
     this.#mustClose ||= this.#enabled;
-    this.#trouble = this.#enabled ? await this.#world.route.follow(link, status) : null;
+    const trouble = this.#enabled ? await this.#world.route.follow(link, status) : null;
+    if (this.#connection?.link === link) this.#trouble = trouble;
   }
 
   /**
@@ -165,7 +173,7 @@ export class Session {
 
   /** @param {Failure} failure */
   #onLost({ code, message }) {
-    if (Date.now() - (this.#connection?.since ?? 0) >= STEADY_MS)
+    if (this.#connection && Date.now() - this.#connection.since >= STEADY_MS)
       this.#reconnectMs = FIRST_RECONNECT_MS;
     this.#connection = null;
     this.#mustClose = false;

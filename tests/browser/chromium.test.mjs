@@ -7,13 +7,14 @@ import { scratchFolder, until } from "../lib/agent.mjs";
 import { textOf } from "../lib/browser.mjs";
 import { meet, sharePage } from "../lib/job.mjs";
 import { survivesDistrust, survivesMishaps, whoFetches } from "./mishaps.mjs";
+import { step } from "./step.mjs";
 
 test("two Chromiums on one network", async (context) => {
   const { site, users, browsers } = await meet(context);
   const [, user] = users;
   const [first, browser] = browsers;
 
-  await context.test("the second gets a page's files without the origin", async () => {
+  await step(context, "the second gets a page's files without the origin", async () => {
     const page = await sharePage(site, first, browser);
     const { bytes } = await user.status();
     assert.deepEqual([bytes.peer + bytes.local, bytes.origin], [page.bytes, 0]);
@@ -22,13 +23,13 @@ test("two Chromiums on one network", async (context) => {
 
   await survivesMishaps(context, site, user, browser);
 
-  await context.test("after browsing data is cleared, a page of images still loads", async () => {
+  await step(context, "after browsing data is cleared, a page of images still loads", async () => {
     await browser.clearBrowsingData();
     assert.match(await whoFetches(site, browser), /browser/, "the password was forgotten");
     await until("steering to resume", async () => (await whoFetches(site, browser)) === "agent");
   });
 
-  await context.test("an incognito window is not steered", async () => {
+  await step(context, "an incognito window is not steered", async () => {
     const incognito = await browser.driver.createBrowserContext();
     const images = site.imagePage(1);
     await (await incognito.newPage()).goto(images.url);
@@ -39,7 +40,7 @@ test("two Chromiums on one network", async (context) => {
     );
   });
 
-  await context.test("a download outlives the popup's switch", async () => {
+  await step(context, "a download outlives the popup's switch", async () => {
     const [downloadPath, body] = [scratchFolder(), randomBytes(4_000_000)];
     site.put("cdn.test/slow/tool.zip", body);
     await browser.driver
@@ -61,7 +62,7 @@ test("two Chromiums on one network", async (context) => {
     );
   });
 
-  await context.test("the switch stays off across a restart", async () => {
+  await step(context, "the switch stays off across a restart", async () => {
     await browser.close();
     const restarted = await user.launch("chromium");
     await restarted.waitFor("off");
@@ -71,7 +72,8 @@ test("two Chromiums on one network", async (context) => {
     await restarted.close();
   });
 
-  await context.test(
+  await step(
+    context,
     "with the CA untrusted nothing is steered, and the popup says why and mends it",
     () => survivesDistrust(site, user, "chromium"),
   );

@@ -7,22 +7,33 @@ import { observeLibraries, WORKING_LIBRARIES } from "../lib/site.mjs";
 import { assertRefusesOtherNames } from "./constraints.mjs";
 import { survivesDistrust, survivesMishaps, whoFetches } from "./mishaps.mjs";
 import { startOtherProxy } from "./other-proxy.mjs";
+import { step } from "./step.mjs";
 
 test("Chromium and Firefox on one network", async (context) => {
   const { site, users, browsers } = await meet(context, { kinds: ["chromium", "firefox"] });
   const [, user] = users;
   const [chromium, firefox] = browsers;
 
-  await context.test("Firefox gets from a peer what Chromium fetched", async () => {
+  await step(context, "Firefox gets from a peer what Chromium fetched", async () => {
     await sharePage(site, chromium, firefox);
     assert.ok((await user.status()).bytes.peer > 0);
+
+    const images = site.imagePage(20);
+    await chromium.visit(images.url, () => null);
+    await firefox.open(images.url);
+    const [{ id }] = await firefox.inExtension(() =>
+      chrome.tabs.query({ url: "https://page.test/*" }),
+    );
+    const report = () => firefox.ask("tab", { tabId: id });
+    await until("the tab's files to be counted", async () => (await report()).files === 20);
+    assert.ok((await report()).peerFiles > 0);
   });
 
-  await context.test("Chromium gets from a peer what Firefox fetched", () =>
+  await step(context, "Chromium gets from a peer what Firefox fetched", () =>
     sharePage(site, firefox, chromium),
   );
 
-  await context.test("Firefox's dashboard shows the savings", async () => {
+  await step(context, "Firefox's dashboard shows the savings", async () => {
     const dashboard = await firefox.openOwn("dashboard/dashboard.html");
     await textOf(dashboard, "#by-site", /cdn\.test/);
     await dashboard.close();
@@ -31,12 +42,26 @@ test("Chromium and Firefox on one network", async (context) => {
 
   await survivesMishaps(context, site, user, firefox);
 
-  await context.test(
+  await step(
+    context,
     "Firefox refuses a certificate of the CA for a name outside its constraints",
     () => assertRefusesOtherNames(user, firefox),
   );
 
-  await context.test(
+  await step(context, "a site added while Firefox runs is steered under the new CA", async () => {
+    await whoFetches(site, firefox, { host: "other.test", padding: 20_000 });
+    assert.deepEqual(
+      (await firefox.ask("suggestions")).map(({ host, cookies }) => [host, cookies]),
+      [["other.test", false]],
+    );
+    await firefox.ask("sites.add", { site: "https://Other.test/a/link" });
+    await firefox.waitFor("steering");
+    assert.equal(await whoFetches(site, firefox, { host: "other.test" }), "agent");
+    assert.equal(await whoFetches(site, firefox), "agent");
+  });
+
+  await step(
+    context,
     "Firefox yields to an extension that sends requests through its own proxy",
     async (inner) => {
       const other = await startOtherProxy(inner);
@@ -59,7 +84,7 @@ test("Chromium and Firefox on one network", async (context) => {
     },
   );
 
-  await context.test("one user's Chromium and Firefox share one agent and its cache", async () => {
+  await step(context, "one user's Chromium and Firefox share one agent and its cache", async () => {
     user.addProfile("chromium");
     await user.install();
     const second = await user.launch("chromium");
@@ -75,7 +100,8 @@ test("Chromium and Firefox on one network", async (context) => {
     );
   });
 
-  await context.test(
+  await step(
+    context,
     "with the CA untrusted nothing is steered, and the popup says why and mends it",
     async () => {
       await firefox.close();

@@ -7,10 +7,11 @@ import { click, textOf } from "../lib/browser.mjs";
 import { countImages, startSite } from "../lib/site.mjs";
 import { User } from "../lib/user.mjs";
 import { whoFetches } from "./mishaps.mjs";
+import { step } from "./step.mjs";
 
 /** Replaces a field's text and presses its form's button. */
 async function submit(page, field, text) {
-  await page.locator(field).click({ count: 3 });
+  await click(page, field, { count: 3 });
   await page.keyboard.type(text);
   await click(page, `form:has(${field}) button`);
 }
@@ -18,7 +19,7 @@ async function submit(page, field, text) {
 test("from a fresh profile to the dashboard's figures, by clicks", async (context) => {
   const site = await startSite({
     "login.test":
-      'add_header Cache-Control max-age=60; location = /in { add_header Set-Cookie "id=1; Secure"; return 200; }',
+      'add_header Cache-Control max-age=60; location = /in { add_header Set-Cookie "id=1; Secure"; default_type text/html; return 200 "Hello"; }',
   });
   const defaultMode = { settings: { verify: { mode: undefined } } };
   const [ana, ben] = [
@@ -33,14 +34,15 @@ test("from a fresh profile to the dashboard's figures, by clicks", async (contex
   let code;
   let dashboard;
 
-  await context.test("the first person creates a group and is shown its code", async () => {
+  await step(context, "the first person creates a group and is shown its code", async () => {
     const page = await anas.tab("welcome.html");
     await click(page, "#create");
     code = await textOf(page, "#group-code");
     await textOf(page, "#finish", /all set/);
   });
 
-  await context.test(
+  await step(
+    context,
     "the page says that the agent is missing, and moves on once it is installed",
     async () => {
       await textOf(welcome, "#agent-body", /squirrel install/);
@@ -52,7 +54,7 @@ test("from a fresh profile to the dashboard's figures, by clicks", async (contex
     },
   );
 
-  await context.test("a mistyped code is refused, and a sloppy one joins", async () => {
+  await step(context, "a mistyped code is refused, and a sloppy one joins", async () => {
     await submit(welcome, "#code", code.slice(0, -2));
     await textOf(welcome, "#entry .error", /code/);
     await submit(welcome, "#code", ` ${code.toLowerCase().replaceAll("-", " ")} `);
@@ -60,7 +62,8 @@ test("from a fresh profile to the dashboard's figures, by clicks", async (contex
     await anas.waitFor("on");
   });
 
-  await context.test(
+  await step(
+    context,
     "a page comes from the group, as the popup and the dashboard then show",
     async () => {
       const page = site.imagePage(20, { padding: 10_000 });
@@ -86,7 +89,8 @@ test("from a fresh profile to the dashboard's figures, by clicks", async (contex
     },
   );
 
-  await context.test(
+  await step(
+    context,
     "the popup offers a site that the tab loads much from, and adding it steers it",
     async () => {
       await bens.open(site.imagePage(3, { host: "other.test", padding: 100_000 }).url);
@@ -102,7 +106,8 @@ test("from a fresh profile to the dashboard's figures, by clicks", async (contex
     },
   );
 
-  await context.test(
+  await step(
+    context,
     "the dashboard warns of a suggested site's cookies, and edits the list",
     async () => {
       await bens.visit("https://login.test/in", () => null);
@@ -117,7 +122,8 @@ test("from a fresh profile to the dashboard's figures, by clicks", async (contex
     },
   );
 
-  await context.test(
+  await step(
+    context,
     "settings change from the dashboard, and the file keeps its comments",
     async () => {
       await click(dashboard, '[href="#settings"]');
@@ -138,7 +144,8 @@ test("from a fresh profile to the dashboard's figures, by clicks", async (contex
     },
   );
 
-  await context.test(
+  await step(
+    context,
     "the dashboard purges one file, clears the cache, changes the code and leaves",
     async () => {
       await submit(dashboard, "#purge-url", "https://cdn.test/v1/0.png");

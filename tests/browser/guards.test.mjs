@@ -10,6 +10,7 @@ import { User } from "../lib/user.mjs";
 import { assertRefusesOtherNames } from "./constraints.mjs";
 import { whoFetches } from "./mishaps.mjs";
 import { startOtherProxy } from "./other-proxy.mjs";
+import { step } from "./step.mjs";
 
 async function installedUser(context, site, options) {
   const user = new User(site, ["chromium"], options);
@@ -26,11 +27,11 @@ const tryFetch = (url) =>
   );
 
 test("a steered Chromium", async (context) => {
-  const site = await startSite();
+  const site = await startSite({ "second.test": "" });
   context.after(() => site.stop());
   const user = await installedUser(context, site, {
     settings: {
-      sites: { add: ["cdn.test", "misnamed.test"] },
+      sites: { add: ["cdn.test", "second.test", "misnamed.test"] },
       origin: { resolve: { ...site.originSettings.resolve, "misnamed.test": "127.0.0.2" } },
     },
   });
@@ -40,11 +41,11 @@ test("a steered Chromium", async (context) => {
   });
   await browser.waitFor("steering");
 
-  await context.test("refuses a certificate of the CA for a name outside its constraints", () =>
+  await step(context, "refuses a certificate of the CA for a name outside its constraints", () =>
     assertRefusesOtherNames(user, browser),
   );
 
-  await context.test("gets no good page from an origin with a bad certificate", async () => {
+  await step(context, "gets no good page from an origin with a bad certificate", async () => {
     const page = await browser.driver.newPage();
     assert.equal((await page.goto("https://misnamed.test/")).status(), 502);
     await until("the site to be handed back", async () =>
@@ -55,7 +56,7 @@ test("a steered Chromium", async (context) => {
     assert.deepEqual(site.requests("misnamed.test"), []);
   });
 
-  await context.test("keeps a proxied page and its worker from local services", async (inner) => {
+  await step(context, "keeps a proxied page and its worker from local services", async (inner) => {
     const reached = [];
     const service = http.createServer(({ url }, response) => {
       reached.push(url);
@@ -87,7 +88,8 @@ test("a steered Chromium", async (context) => {
     assert.deepEqual([...new Set(site.requests("cdn.test/local/").map(({ by }) => by))], ["agent"]);
   });
 
-  await context.test(
+  await step(
+    context,
     "lets no page reach the extension, the agent's port or Cache-Status",
     async () => {
       const page = await browser.open("https://cdn.test/local/page.html");
@@ -107,8 +109,8 @@ test("a steered Chromium", async (context) => {
     },
   );
 
-  const other = await startOtherProxy(context);
   const yieldsTo = async (address, trouble) => {
+    const other = await startOtherProxy(context);
     const rival = await browser.workerOf(address);
     await rival.evaluate(
       (port) =>
@@ -123,7 +125,7 @@ test("a steered Chromium", async (context) => {
     );
     assert.deepEqual([view.steering, view.trouble.code], [false, trouble]);
     assert.match(await browser.toolbarTitle(), /another (extension|proxy)/i);
-    other.hosts.length = 0;
+
     assert.equal(await whoFetches(site, browser), "browser");
     assert.ok(other.hosts.includes("cdn.test"));
     return async () => {
@@ -133,12 +135,13 @@ test("a steered Chromium", async (context) => {
     };
   };
 
-  await context.test("yields to an older extension that wants the proxy setting", async () => {
+  await step(context, "yields to an older extension that wants the proxy setting", async () => {
     const release = await yieldsTo("other.js", "own_proxy");
     await release();
   });
 
-  await context.test(
+  await step(
+    context,
     "says so when a newer extension takes the proxy setting, and does not claim to be on",
     async () => {
       const id = await browser.driver.installExtension(writeExtension("proxy"));
@@ -150,10 +153,10 @@ test("a steered Chromium", async (context) => {
     },
   );
 
-  await context.test("stops steering when its trust in the CA is taken away", async () => {
+  await step(context, "stops steering when its trust in the CA is taken away", async () => {
     user.distrust("chromium");
-    await browser.ask("switch", { enabled: false });
-    await browser.ask("switch", { enabled: true });
+    // Chromium remembers its verdict on cdn.test's certificate, so it takes another site to bring the loss to light.
+    await browser.visit(site.imagePage(1, { host: "second.test" }).url, () => null);
     await browser.waitFor("untrusted");
     assert.equal(await whoFetches(site, browser), "browser");
   });
@@ -166,6 +169,7 @@ test("behind the system's proxy, the browser and the agent both go on using it",
   const address = `http://127.0.0.1:${office.port}`;
   const user = await installedUser(context, site, {
     env: { http_proxy: address, https_proxy: address },
+    settings: { origin: { resolve: {} } },
   });
   const browser = await user.launch("chromium");
   await browser.waitFor("steering");

@@ -4,6 +4,7 @@ import { createHash, randomBytes } from "node:crypto";
 import { until } from "../lib/agent.mjs";
 import { textOf } from "../lib/browser.mjs";
 import { countImages } from "../lib/site.mjs";
+import { step } from "./step.mjs";
 
 /** Loads a new page of images, which must all show, and says who asked the origin for them. */
 export async function whoFetches(site, browser, options) {
@@ -20,11 +21,11 @@ export async function survivesMishaps(context, site, user, browser) {
     assert.equal(await whoFetches(site, browser), "agent");
   };
 
-  await context.test("a site that is not listed never reaches the agent", async () => {
+  await step(context, "a site that is not listed never reaches the agent", async () => {
     assert.equal(await whoFetches(site, browser, { host: "other.test" }), "browser");
   });
 
-  await context.test("plain HTTP is steered only while sites.plain_http is set", async () => {
+  await step(context, "plain HTTP is steered only while sites.plain_http is set", async () => {
     for (const [plain_http, fetcher] of [
       [true, "agent"],
       [false, "browser"],
@@ -40,7 +41,8 @@ export async function survivesMishaps(context, site, user, browser) {
     }
   });
 
-  await context.test(
+  await step(
+    context,
     "with the switch off, files come from the origin and the agent leaves the ring",
     async () => {
       await browser.ask("switch", { enabled: false });
@@ -52,7 +54,7 @@ export async function survivesMishaps(context, site, user, browser) {
     },
   );
 
-  await context.test("a transfer outlives switching off", async () => {
+  await step(context, "a transfer outlives switching off", async () => {
     const [name, body] = [`slow/${browser.kind}.bin`, randomBytes(3_000_000)];
     site.put(`cdn.test/${name}`, body);
     const page = await browser.open(site.imagePage(0).url);
@@ -73,7 +75,8 @@ export async function survivesMishaps(context, site, user, browser) {
     await steeredAgain();
   });
 
-  await context.test(
+  await step(
+    context,
     "with the agent killed the next page loads, and the agent comes back by itself",
     async () => {
       const { pid } = await user.status();
@@ -87,7 +90,7 @@ export async function survivesMishaps(context, site, user, browser) {
     },
   );
 
-  await context.test("a hung agent is steered round until it answers again", async () => {
+  await step(context, "a hung agent is steered round until it answers again", async () => {
     const { pid } = await user.status();
     process.kill(pid, "SIGSTOP");
     try {

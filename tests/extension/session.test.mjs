@@ -30,6 +30,7 @@ async function start(context, changes = {}) {
   };
   const connect = () => {
     world.connections++;
+    if (world.forbidden) throw new Error("Blocked by policy.");
     world.connected = true;
     const port = {
       onMessage: { addListener: (listener) => Object.assign(world, { emit: listener }) },
@@ -133,13 +134,28 @@ test("an agent that cannot start is not started in a tight loop, and its reason 
   assert.equal(world.connections, 11);
 });
 
+test("a browser that refuses native messaging is not asked in a tight loop", async (context) => {
+  const world = await start(context, { forbidden: true });
+  await world.pass(10_000);
+  assert.deepEqual([world.connections, world.view.trouble.detail], [5, "Blocked by policy."]);
+});
+
+test("an agent lost in mid-probe is reported as stopped", async (context) => {
+  const probe = heldProbe();
+  const world = await start(context, { probe });
+  world.hangUp();
+  probe.pass();
+  await world.pass();
+  assert.deepEqual([world.plan, world.view.trouble.code], [null, "stopped"]);
+});
+
 test("a missing host is looked for every second while a page is open", async (context) => {
   const world = await start(context);
   world.refusal = (port) => {
     port.error = { message: "No such native application org.squirrel.agent" };
     world.hangUp();
   };
-  world.session.setWatched(true);
+  world.session.setWatched(true, true);
   await world.pass(60_000);
   assert.equal(world.view.trouble.code, "missing");
   world.refusal = null;
@@ -172,14 +188,15 @@ test("a new site needs a new probe, and a removed one does not", async (context)
   assert.equal(world.plan, null);
 });
 
-test("with the switch off the agent is started only for a page, and is never asked for a port", async (context) => {
+test("with the switch off the agent is started only for a page that needs it, and is never asked for a port", async (context) => {
   const world = await start(context, { enabled: false });
+  world.session.setWatched(true, false);
   await world.pass(10_000);
   assert.equal(world.connections, 0);
-  world.session.setWatched(true);
+  world.session.setWatched(true, true);
   await world.pass();
   assert.deepEqual([world.sent, world.view.status], [["hello", "status"], STATUS]);
-  world.session.setWatched(false);
+  world.session.setWatched(false, false);
   await world.pass();
   assert.equal(world.connected, false);
 });

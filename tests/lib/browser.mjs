@@ -45,7 +45,9 @@ export async function launchBrowser(kind, options = {}) {
     ...(kind === "chromium" ? chromiumOptions(extensions, options) : firefoxOptions(options)),
   });
   if (kind === "firefox") for (const folder of extensions) await driver.installExtension(folder);
-  return new Browser(kind, driver);
+  const browser = new Browser(kind, driver);
+  if (extensions.length > 0) await browser.openConsole();
+  return browser;
 }
 
 /** Writes another extension, with one permission and a background script `other.js`, and returns its folder. */
@@ -127,9 +129,8 @@ class Browser {
   }
 
   /** Runs a function with the extension's privileges. */
-  async inExtension(action, ...args) {
-    this.#console ??= this.#openConsole();
-    return (await this.#console).evaluate(action, ...args);
+  inExtension(action, ...args) {
+    return this.#console.evaluate(action, ...args);
   }
 
   /** Sends the background script what a page would, and returns the result. */
@@ -210,18 +211,19 @@ class Browser {
     if (this.driver.connected) await this.driver.close();
   }
 
-  /** A tab on a file of the extension that runs no script, and so does not count as somebody watching. */
-  async #openConsole() {
+  /** Opens a tab on a file of the extension that runs no script, and so does not count as somebody watching. */
+  async openConsole() {
     if (this.kind === "chromium") {
       const worker = await this.driver.waitForTarget(
         (target) => target.url().endsWith("background/main.js"),
         { timeout: PATIENCE_MS },
       );
-      return this.open(new URL("/ui/base.css", worker.url()).href);
+      this.#console = await this.open(new URL("/ui/base.css", worker.url()).href);
+      return;
     }
     const welcome = await this.tab("welcome.html");
     await welcome.evaluate(() => void chrome.tabs.create({ url: "/ui/base.css", active: false }));
-    return this.tab("base.css");
+    this.#console = await this.tab("base.css");
   }
 }
 
@@ -243,7 +245,8 @@ export async function textOf(page, selector, pattern = /\S/) {
 }
 
 /** Clicks with the mouse, once the element is there to be clicked. */
-export async function click(page, selector) {
+export async function click(page, selector, options) {
   await page.bringToFront();
-  await page.locator(selector).setTimeout(PATIENCE_MS).click();
+  await page.waitForSelector(selector, { visible: true, timeout: PATIENCE_MS });
+  await page.click(selector, options);
 }
