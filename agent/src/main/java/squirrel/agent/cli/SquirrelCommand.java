@@ -37,8 +37,10 @@ import squirrel.agent.control.ControlException;
     name = "squirrel",
     description = "A web cache that the computers on a LAN share, with no server.",
     synopsisSubcommandLabel = "COMMAND",
-    footer =
-        "%nTo begin: `squirrel demo` shows it working, and `squirrel install` sets up your browsers.")
+    footer = {
+      "%nTo begin: `squirrel demo` shows it working, and `squirrel install` sets up your browsers.",
+      "After a change of Java, `squirrel warm-up` makes starting quick again (not on Windows)."
+    })
 final class SquirrelCommand implements Runnable {
   /** In the order of the help. Each is loaded only when needed, since reflection is slow. */
   private static final Map<String, Class<?>> COMMANDS =
