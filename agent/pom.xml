@@ -55,7 +55,7 @@
     </dependency>
     <dependency>
       <groupId>org.bouncycastle</groupId>
-      <artifactId>bcprov-jdk18on</artifactId>
+      <artifactId>bcutil-jdk18on</artifactId>
       <version>1.87</version>
     </dependency>
     <dependency>
