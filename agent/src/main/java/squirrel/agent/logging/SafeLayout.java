@@ -24,6 +24,10 @@ final class SafeLayout extends LayoutBase<ILoggingEvent> {
       DateTimeFormatter.ofPattern("yyyy-MM-dd HH:mm:ss.SSS", Locale.ROOT);
 
   private static final Pattern QUERY = Pattern.compile("\\?\\S+");
+
+  /** A query with an "@" in it or a password with a "?": either side may be the secret. */
+  private static final Pattern QUERY_OR_USER_INFO = Pattern.compile("://[^/\\s?]*\\?[^/\\s]*@\\S*");
+
   private static final Pattern USER_INFO = Pattern.compile("://[^/\\s]*@");
   private static final Pattern CREDENTIAL =
       Pattern.compile("(?is)(cookie|authorization)\\s*[:=].*");
@@ -61,6 +65,7 @@ final class SafeLayout extends LayoutBase<ILoggingEvent> {
     String text = Ascii.truncate(Strings.nullToEmpty(message), MAX_MESSAGE, "...");
     text = BUFFER.matcher(text).replaceAll("");
     text = CREDENTIAL.matcher(text).replaceAll("$1: (hidden)");
+    text = QUERY_OR_USER_INFO.matcher(text).replaceAll("://");
     text = USER_INFO.matcher(text).replaceAll("://");
     text = QUERY.matcher(text).replaceAll("");
     return CONTROL.matcher(text).replaceAll(" ");
