@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { after, before, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { until } from "../lib/agent.mjs";
 import { GATEWAY, Lan } from "./lan.mjs";
@@ -28,7 +29,9 @@ after(async () => {
 });
 
 async function fetchChecked(host, pathname) {
-  const response = await host.agent.fetch(`http://listed.test${pathname}`);
+  const late = sleep(20_000, null, { ref: false });
+  const response = await Promise.race([host.agent.fetch(`http://listed.test${pathname}`), late]);
+  assert.ok(response, `no answer for ${pathname} at ${host.address}`);
   assert.deepEqual(response.body, contentOf(pathname));
   return response.from;
 }

@@ -6,6 +6,7 @@ import java.io.EOFException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import javax.net.ssl.SSLPeerUnverifiedException;
@@ -28,6 +29,7 @@ final class Link implements Session.Listener {
 
   private final CompletableFuture<Proved> proved = new CompletableFuture<>();
   private final AtomicBoolean ended = new AtomicBoolean();
+  private final long dialled = System.nanoTime();
   private final String address;
   private final Consumer<Link> broke;
   private volatile @Nullable Proved open;
@@ -73,6 +75,17 @@ final class Link implements Session.Listener {
   long bytesHeard() {
     Proved now = open;
     return now == null ? 0 : Sessions.endPoint(now.session()).getConnection().getBytesIn();
+  }
+
+  /**
+   * Fails a link that is still being made long after its timeouts, which each byte that trickles in
+   * starts again.
+   */
+  void expireIfUnproved() {
+    if (open == null
+        && System.nanoTime() - dialled > MILLISECONDS.toNanos(2 * Sessions.HANDSHAKE_MILLIS)) {
+      fail(new TimeoutException("the handshake did not end"));
+    }
   }
 
   void ping() {

@@ -129,6 +129,7 @@ final class PeerClient implements AutoCloseable {
    * and not with the ring.
    */
   void sweep(RingView view) {
+    links.values().forEach(Link::expireIfUnproved);
     Set<String> needed = view.peers().stream().map(Peer::address).collect(Collectors.toSet());
     List<Link> spare =
         links.values().stream()

@@ -33,7 +33,7 @@ final class Presence implements AutoCloseable {
   private volatile @Nullable Binding binding;
   private volatile @Nullable String problem;
   private @Nullable PeerServer server;
-  private @Nullable Wish granted;
+  private int wishedPort = -1;
   private boolean closed;
 
   Presence(Member member, Switchboard switchboard, Mdns.Sightings sightings) {
@@ -78,9 +78,7 @@ final class Presence implements AutoCloseable {
                 .orElseGet(Lan::addresses),
             settings.port());
     Binding before = binding;
-    if (!wish.equals(granted) || problem != null) {
-      listen(wish);
-    }
+    listen(wish);
     boolean moved = !binding().equals(before);
     boolean announce = settings.mdns() && problem == null;
     if (moved || woke || announce == announcers.isEmpty()) {
@@ -106,7 +104,8 @@ final class Presence implements AutoCloseable {
   private void listen(Wish wish) throws IOException {
     // Peers remember the port, so one that was picked at random is kept through a change of
     // address.
-    int kept = granted != null && granted.port() == wish.port() ? binding().port() : wish.port();
+    int kept = wishedPort == wish.port() ? binding().port() : wish.port();
+    // An address can come and go, and an IPv6 one cannot be bound in its first moments.
     List<InetAddress> usable = wish.addresses().stream().filter(Presence::canBind).toList();
     problem =
         usable.isEmpty()
@@ -126,9 +125,7 @@ final class Presence implements AutoCloseable {
           started.port(),
           addresses.stream().map(Lan::text).toList());
     }
-    // An IPv6 address cannot be bound in its first moments, so a wish granted in part is tried
-    // again.
-    granted = new Wish(addresses, wish.port());
+    wishedPort = wish.port();
   }
 
   private PeerServer open(List<InetAddress> addresses, int port) throws IOException {
