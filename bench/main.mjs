@@ -8,6 +8,8 @@ const BENCHMARKS = {
   hits: "local hits beside nginx, Varnish and Squid; memory under load",
   page: "a browser on a LAN with a slow uplink",
   peer: "a large file from a peer, beside nginx over TLS",
+  chunks: "a large file from one throttled holder and from three",
+  ahead: "preloading and miss avoidance in a browser, with 20 ms between peers",
   group: "origin bytes of eight agents beside a central Squid; idle CPU and memory",
   start: "from launch to the first answer, beside a bare Jetty server",
   scale: "start-up and hits with 10,000 and 100,000 entries",

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import squirrel.protocol.scheme.Scheme;
+import squirrel.protocol.spread.Spread;
 
 /** The table of all settings, with their defaults. */
 final class Schema {
@@ -113,8 +114,8 @@ final class Schema {
         Duration.ofMillis(PATIENCE.in(v)));
   }
 
-  private static Settings.SpreadSection spread(Map<String, JsonNode> v) {
-    return new Settings.SpreadSection(
+  private static Spread spread(Map<String, JsonNode> v) {
+    return new Spread(
         SHEDDING.in(v),
         SHED_RATE.in(v),
         MODULO.in(v),

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import squirrel.protocol.scheme.Scheme;
+import squirrel.protocol.spread.Spread;
 
 /** Every setting, checked, with one record for each section of the file. Sizes are in bytes. */
 public record Settings(
@@ -18,7 +19,7 @@ public record Settings(
     PeersSection peers,
     OriginSection origin,
     VerifySection verify,
-    SpreadSection spread,
+    Spread spread,
     LogSection log,
     MetricsSection metrics,
     BrowsersSection browsers) {
@@ -68,19 +69,6 @@ public record Settings(
 
   /** The mode, and the share of unvouched copies that is compared with the origin's. */
   public record VerifySection(VerifyMode mode, double rate) {}
-
-  /** The techniques that spread the load of popular and large objects. */
-  public record SpreadSection(
-      boolean shedding,
-      int shedRate,
-      int moduloRadius,
-      int lookaround,
-      boolean anycast,
-      boolean invalidation,
-      boolean chunking,
-      boolean missAvoidance,
-      boolean preload,
-      long preloadBudget) {}
 
   /** The log. */
   public record LogSection(LogLevel level) {}

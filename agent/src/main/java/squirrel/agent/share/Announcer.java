@@ -95,6 +95,9 @@ final class Announcer {
   private void finish(Want want, @Nullable Entry entry) {
     if (entry == null || !offer(entry)) {
       link.tellHome(want.key(), Op.WITHDRAW, Want.of(want.key(), want.form()));
+    } else if (copies.isSlowToSeal(entry)) {
+      // Now, so that the first member to ask does not wait for it.
+      copies.chunkLists().digestOf(entry);
     }
   }
 }

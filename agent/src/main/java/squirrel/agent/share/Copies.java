@@ -17,6 +17,7 @@ import squirrel.agent.http.Reply;
 import squirrel.agent.rules.Freshness;
 import squirrel.agent.rules.StoredHeaders;
 import squirrel.agent.rules.Variants;
+import squirrel.agent.share.chunks.ChunkLists;
 import squirrel.agent.share.rules.Form;
 import squirrel.agent.share.wire.Vintage;
 import squirrel.agent.store.Entry;
@@ -28,6 +29,7 @@ import squirrel.agent.verify.Seals;
 import squirrel.agent.verify.Statement;
 import squirrel.protocol.id.Digest;
 import squirrel.protocol.id.ObjectKey;
+import squirrel.protocol.spread.ChunkList;
 
 /** The shared copies in this node's store, and their seals. */
 final class Copies {
@@ -37,6 +39,7 @@ final class Copies {
 
   private final Machine machine;
   private final Seals seals;
+  private final ChunkLists chunkLists;
   private final Cache<Version, Sealed> signed =
       Caffeine.newBuilder()
           .maximumWeight(MAX_SIGNED)
@@ -46,6 +49,23 @@ final class Copies {
   Copies(Machine machine, Seals seals) {
     this.machine = machine;
     this.seals = seals;
+    this.chunkLists = new ChunkLists(machine.store());
+  }
+
+  ChunkLists chunkLists() {
+    return chunkLists;
+  }
+
+  /** Whether this node sends and takes a body of this length in chunks. */
+  boolean isChunked(long length) {
+    return machine.spread().chunking() && ChunkList.suits(length);
+  }
+
+  /** Whether the whole body must be read before this node can sign it. */
+  boolean isSlowToSeal(Entry entry) {
+    return isChunked(entry.length())
+        && entry.head().provenance().seal().isEmpty()
+        && !chunkLists.has(entry);
   }
 
   /** The key under which a body's holders are listed, whatever URL it came from. */
@@ -149,7 +169,8 @@ final class Copies {
             fields(head.headers()),
             time,
             entry.length(),
-            entry.digest()),
+            entry.digest(),
+            basis == null && isChunked(entry.length()) ? chunkLists.digestOf(entry) : null),
         basis);
   }
 

@@ -11,10 +11,16 @@ import squirrel.agent.overlay.UnknownOperationException;
 import squirrel.agent.share.wire.Asking;
 import squirrel.agent.share.wire.Drop;
 import squirrel.agent.share.wire.Getting;
+import squirrel.agent.share.wire.Item;
+import squirrel.agent.share.wire.Looking;
 import squirrel.agent.share.wire.Note;
+import squirrel.agent.share.wire.Notice;
+import squirrel.agent.share.wire.Offer;
 import squirrel.agent.share.wire.Offers;
 import squirrel.agent.share.wire.Op;
+import squirrel.agent.share.wire.Piece;
 import squirrel.agent.share.wire.ReplyWriter;
+import squirrel.agent.share.wire.Together;
 import squirrel.agent.share.wire.Want;
 import squirrel.agent.verify.Fault;
 import squirrel.protocol.wire.Json;
@@ -46,10 +52,14 @@ final class Counter implements PeerService {
   }
 
   private void dispatch(Caller from, Op op, byte[] request, ReplyWriter out) throws IOException {
+    Spreading spreading = group.spreading();
     switch (op) {
       case ASK -> {
         Asking asking = Json.read(request, Asking.class);
-        group.holder().answer(group.desk().ask(from, asking, out::promise), asking.want(), 0, out);
+        Decision decision = group.desk().ask(from, asking, out::promise);
+        group
+            .holder()
+            .answer(spreading.crowding().spread(from, asking, decision), asking.want(), 0, out);
       }
       case FIND -> out.note(group.desk().find(from, Json.read(request, Asking.class)));
       case GET -> group.holder().get(Json.read(request, Getting.class), out);
@@ -60,6 +70,13 @@ final class Counter implements PeerService {
       }
       case INHERIT -> out.note(group.handOver().inheritance(Json.read(request, Want.class)));
       case DROP -> out.note(group.drops().heard(from, Json.read(request, Drop.class)));
+      case INVALIDATE -> out.note(group.drops().heard(from, Json.read(request, Notice.class), out));
+      case KEEP -> out.note(group.heir().keep(Json.read(request, Offer.class)));
+      case CHUNK_LIST -> spreading.chunks().sendList(Json.read(request, Getting.class), out);
+      case CHUNK -> spreading.chunks().sendPiece(Json.read(request, Piece.class), out);
+      case SUMMARY -> out.note(spreading.neighbours().summaries(Json.read(request, Looking.class)));
+      case BUNDLE -> out.note(spreading.preloader().learn(Json.read(request, Together.class)));
+      case FOLLOWERS -> out.note(spreading.preloader().followers(Json.read(request, Item.class)));
     }
   }
 
@@ -71,6 +88,13 @@ final class Counter implements PeerService {
       out.promise();
     }
     group.heir().take(from.peer(), offers);
+    for (Offer offer : offers.offers()) {
+      if (!offers.leaving()
+          && offer.freshMillis() > 0
+          && group.directories().holders(offer).contains(from.peer())) {
+        group.spreading().crowding().offered(from, offer);
+      }
+    }
     return new Note.Done();
   }
 }

@@ -90,6 +90,10 @@ final class Directories {
     return false;
   }
 
+  synchronized long length(Want want) {
+    return home.length(slot(want.key(), want.form()));
+  }
+
   synchronized List<Peer> holders(Offer offer) {
     return home.delegates(slot(offer.key(), offer.form()), offer.version().toString());
   }

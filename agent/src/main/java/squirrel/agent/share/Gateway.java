@@ -1,6 +1,7 @@
 package squirrel.agent.share;
 
 import java.io.IOException;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpMethod;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +27,11 @@ public final class Gateway implements Fetcher {
   public Answer fetch(Call asked) throws IOException {
     Call call = Ways.markRelease(asked, machine.sites().get());
     Group group = current.get();
-    Answer answer = machine.cache().serve(call, new UserSource(machine, group, call));
+    Optional<Answer> part = group == null ? Optional.empty() : PeerRange.answer(group, call);
+    Answer answer =
+        part.isPresent()
+            ? part.get()
+            : machine.cache().serve(call, new UserSource(machine, group, call));
     if (group != null && !HttpMethod.GET.is(call.method())) {
       Invalidation.targets(call, answer.status(), answer.headers())
           .forEach(url -> machine.experience().changed(url.key()));

@@ -25,7 +25,8 @@ record Group(
     Holder holder,
     Drops drops,
     Auditor auditor,
-    HandOver handOver)
+    HandOver handOver,
+    Spreading spreading)
     implements RingListener {
   @Override
   public void joined(Peer peer) {
@@ -37,6 +38,7 @@ record Group(
   public void left(NodeId member) {
     heir.left(member);
     handOver.left(member);
+    spreading.left(member);
   }
 
   /** Wires the parts. {@code service} answers this node's calls on itself. */
@@ -59,7 +61,16 @@ record Group(
     Errand errand = new Errand(machine, copies, mirrors, downloads, announcer);
     Heir heir =
         new Heir(machine, overlay, link, copies, customs, directories, downloads, workers.pulls());
-    Drops drops = new Drops(machine, directories, link);
+    Drops drops =
+        new Drops(machine, directories, link, new Notices(overlay, link, workers.notices()));
+    Preloader preloader = new Preloader(machine, link, heir, downloads, workers.preloads());
+    Spreading spreading =
+        new Spreading(
+            new Crowding(machine, link, copies, drops, workers.errands()),
+            new Chunks(machine, link, copies, customs, workers.chunks()),
+            new Neighbours(machine, overlay, link, workers.errands()),
+            new Pages(machine, preloader, workers),
+            preloader);
     return new Group(
         machine,
         workers,
@@ -75,6 +86,7 @@ record Group(
         new Holder(machine, copies, downloads, errand, new Sender(machine, copies)),
         drops,
         new Auditor(machine, copies, downloads, drops, workers.audits()),
-        new HandOver(machine, overlay, link, directories, announcer, workers));
+        new HandOver(machine, overlay, link, directories, announcer, workers),
+        spreading);
   }
 }

@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
+import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.overlay.Overlay;
@@ -28,6 +29,7 @@ import squirrel.agent.verify.Claims;
 import squirrel.protocol.id.NodeId;
 import squirrel.protocol.ring.Peer;
 import squirrel.protocol.scheme.Scheme;
+import squirrel.protocol.spread.Spread;
 
 /**
  * This node as a home that is told of objects: it lists their holders, and takes the copies that it
@@ -109,6 +111,18 @@ final class Heir implements RingListener {
     }
   }
 
+  /** Keeps a replica of a small object for its home, unless this member has such techniques off. */
+  Note keep(Offer offer) {
+    Spread spread = machine.spread();
+    if (!(spread.shedding() || spread.moduloRadius() > 0)
+        || !Scheme.AUTO.keeps(offer.length())
+        || offer.holders().isEmpty()) {
+      return Note.Refused.of(Note.Why.BUSY);
+    }
+    pulls.execute(() -> pullOnce(offer.holders().get(0), offer));
+    return new Note.Done();
+  }
+
   /** Asks the former home for an object that it may not have handed over yet. */
   void claim(Want want) {
     if (machine.clock().instant().isAfter(lastMeeting.plus(NEW_FOR))) {
@@ -149,18 +163,21 @@ final class Heir implements RingListener {
   }
 
   private void pull(Peer holder, Offer offer) {
-    if (hasOwn(offer)) {
-      return;
+    if (!hasOwn(offer)) {
+      Getting getting = new Getting(Want.of(offer.key(), offer.form()), offer.version(), 0);
+      pull(holder, getting, offer.length(), () -> !hasOwn(offer) && !downloads.has(offer.key()));
     }
-    Want want = Want.of(offer.key(), offer.form());
-    try (PeerReply reply =
-        link.open(holder, Op.GET, new Getting(want, offer.version(), 0), link.budget())) {
+  }
+
+  /** Takes a member's copy to hold for the group, if it has this length. True once it is stored. */
+  boolean pull(Peer holder, Getting getting, long length, BooleanSupplier stillWanted) {
+    Want want = getting.want();
+    try (PeerReply reply = link.open(holder, Op.GET, getting, link.budget())) {
       Incoming copy = receive(reply, want).orElse(null);
       if (copy != null
           && copy.sealed() != null
-          && copy.body().length() == offer.length()
-          && !hasOwn(offer)
-          && !downloads.has(offer.key())) {
+          && copy.body().length() == length
+          && stillWanted.getAsBoolean()) {
         Transfer transfer =
             new Transfer(copy, want, Claims.NONE, customs, machine.conduct(), Transfer.Rest.NONE);
         try (Write write =
@@ -168,13 +185,13 @@ final class Heir implements RingListener {
                 .store()
                 .begin(
                     copy.head(want, machine.clock().instant()), transfer, transfer::provenance)) {
-          Waits.upTo(PULL_LIMIT, write.done());
+          return Waits.upTo(PULL_LIMIT, write.done()).isPresent();
         }
       }
     } catch (IOException e) {
-      LOG.debug(
-          "Could not take {} from member {}: {}", offer.key().id(), holder.id(), e.toString());
+      LOG.debug("Could not take {} from member {}: {}", want.key().id(), holder.id(), e.toString());
     }
+    return false;
   }
 
   /** Drops this node's copy for a newer version. False if it is the offer that is out of date. */

@@ -96,7 +96,8 @@ final class HomeDesk {
   Note find(Caller from, Asking asking) {
     Want want = asking.want();
     List<Peer> holders = new ArrayList<>();
-    if (copies.find(want.key(), want.form()).isPresent()) {
+    Optional<Entry> own = copies.find(want.key(), want.form());
+    if (own.isPresent()) {
       holders.add(link.self().peer());
     }
     if (directories.advise(
@@ -104,7 +105,12 @@ final class HomeDesk {
         instanceof Advice.Delegate delegate) {
       holders.addAll(delegate.peers());
     }
-    return new Note.Holders(holders.stream().distinct().toList(), null, false, 0);
+    return new Note.Holders(
+        holders.stream().distinct().toList(),
+        null,
+        false,
+        0,
+        own.map(Entry::length).orElseGet(() -> directories.length(want)));
   }
 
   private Optional<Decision> withoutFetching(Want want, Ask ask) {
@@ -117,7 +123,11 @@ final class HomeDesk {
       Digest version = delegate.version() == null ? null : Digest.parse(delegate.version());
       return say(
           new Note.Holders(
-              delegate.peers(), version, delegate.revalidate(), delegate.remainingMillis()));
+              delegate.peers(),
+              version,
+              delegate.revalidate(),
+              delegate.remainingMillis(),
+              directories.length(want)));
     }
     if (advice instanceof Advice.NotModified current
         && !(own != null && own.digest().equals(want.held()) && isFresh(own))) {

@@ -35,6 +35,11 @@ record Incoming(
     return new Incoming(sender, status, headers, other, obtained, sealed, body, reply);
   }
 
+  /** The same copy with its body from several members, none of which answers for the whole. */
+  Incoming withBody(Body other) {
+    return new Incoming(sender, status, headers, age, obtained, sealed, other, null);
+  }
+
   /** Its head as it would be stored now. */
   Head head(Want want, Instant now) {
     return new Head(

@@ -5,15 +5,18 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.cache.Found;
+import squirrel.agent.http.Outcome;
 import squirrel.agent.http.Provenance;
 import squirrel.agent.http.Reason;
 import squirrel.agent.overlay.Budget;
+import squirrel.agent.overlay.Route;
 import squirrel.agent.rules.Freshness;
 import squirrel.agent.share.rules.Demand;
 import squirrel.agent.share.rules.ShareReason;
@@ -48,6 +51,7 @@ final class Lookup {
   private final Want want;
   private final Witness witness;
   private final Intake intake;
+  private final Pages pages;
   private final Budget budget;
   private final Set<NodeId> tried = new HashSet<>();
   private Reason whyNot = ShareReason.FOR_GROUP;
@@ -60,6 +64,7 @@ final class Lookup {
     this.want = wanted.want();
     this.witness = Witness.of(machine, wanted);
     this.intake = new Intake(group, wanted, witness);
+    this.pages = group.spreading().pages();
     this.budget = link.budget();
   }
 
@@ -67,13 +72,44 @@ final class Lookup {
   Optional<Found> run() {
     try {
       Optional<Found> found = heldForGroup();
-      if (found.isEmpty()) {
-        found = byHash();
-      }
-      return found.isPresent() ? found : throughHome();
+      return found.isPresent() ? found : amongMembers();
     } catch (UnusableCopyException e) {
       whyNot = e.reason();
+      if (whyNot == ShareReason.FOR_GROUP) {
+        pages.lookedUp(wanted, false);
+      }
       return Optional.empty();
+    }
+  }
+
+  private Optional<Found> amongMembers() throws UnusableCopyException {
+    if (pages.skipsLookup(wanted)) {
+      throw new UnusableCopyException(ShareReason.LOOKUP_SKIPPED);
+    }
+    Optional<Found> found = nextDoor();
+    if (found.isEmpty()) {
+      found = byHash();
+    }
+    if (found.isEmpty()) {
+      found = throughHome();
+    }
+    found.ifPresent(one -> pages.lookedUp(wanted, one.outcome().from() != Outcome.From.ORIGIN));
+    return found;
+  }
+
+  /** Turns aside to a neighbour whose summary has the object. A false hint costs only this call. */
+  private Optional<Found> nextDoor() {
+    Optional<Peer> hint = group.spreading().neighbours().hint(want.key());
+    if (hint.isEmpty() || wanted.stale() != null || wanted.demand() != Demand.NONE) {
+      return Optional.empty();
+    }
+    try {
+      return fromHolders(new Note.Holders(List.of(hint.get()), null, false, 0, 0));
+    } catch (UnusableCopyException e) {
+      return Optional.empty();
+    } finally {
+      tried.clear();
+      whyNot = ShareReason.FOR_GROUP;
     }
   }
 
@@ -123,17 +159,18 @@ final class Lookup {
   private Optional<Found> throughHome() throws UnusableCopyException {
     Set<NodeId> failedHomes = new HashSet<>();
     for (int asks = 0; asks < MAX_ASKS; asks++) {
-      Peer home;
+      Route route;
       try {
-        home = link.home(want.key(), budget);
+        route = link.route(want.key(), budget);
       } catch (IOException e) {
         break;
       }
+      Peer home = route.home();
       if (failedHomes.contains(home.id())) {
         break;
       }
       int triedBefore = tried.size();
-      Optional<Found> found = attempt(home, () -> ask(home));
+      Optional<Found> found = attempt(home, () -> ask(route));
       if (found.isPresent()) {
         return found;
       }
@@ -148,8 +185,9 @@ final class Lookup {
     return Optional.empty();
   }
 
-  private Optional<Found> ask(Peer home) throws IOException {
-    Asking asking = new Asking(want, tried);
+  private Optional<Found> ask(Route route) throws IOException {
+    Peer home = route.home();
+    Asking asking = Asking.along(route, want, tried);
     if (!link.isSelf(home)) {
       return hear(link.open(home, Op.ASK, asking, budget), null);
     }
@@ -221,7 +259,13 @@ final class Lookup {
   private Optional<Found> fromHolders(Note.Holders holders) throws UnusableCopyException {
     Getting getting =
         new Getting(holders.revalidate() ? want : want.withoutUrl(), holders.version(), 0);
-    for (Peer holder : holders.peers()) {
+    Optional<Found> chunked = inChunks(holders);
+    if (chunked.isPresent()) {
+      return chunked;
+    }
+    boolean anycast =
+        machine.spread().anycast() && !holders.revalidate() && holders.version() != null;
+    for (Peer holder : anycast ? link.nearestFirst(holders.peers()) : holders.peers()) {
       if (tried.contains(holder.id())) {
         continue;
       }
@@ -235,6 +279,15 @@ final class Lookup {
       tried.add(holder.id());
     }
     return Optional.empty();
+  }
+
+  private Optional<Found> inChunks(Note.Holders holders) throws UnusableCopyException {
+    Incoming copy = group.spreading().chunks().whole(want, holders, tried, budget).orElse(null);
+    return copy == null
+        ? Optional.empty()
+        : attempt(
+            holders.peers().get(0),
+            () -> Optional.of(intake.admit(asFreshAsHomeSays(copy, holders))));
   }
 
   /** Another delegate may have revalidated this version since this one stored it (case c). */

@@ -9,6 +9,7 @@ import squirrel.agent.config.VerifyMode;
 import squirrel.agent.origin.OriginClient;
 import squirrel.agent.store.Store;
 import squirrel.agent.verify.Conduct;
+import squirrel.protocol.spread.Spread;
 
 /** The parts of this agent that sharing works with, and that outlast any one group. */
 record Machine(
@@ -22,6 +23,10 @@ record Machine(
     Spools spools,
     Uploads uploads,
     Experience experience) {
+  Spread spread() {
+    return settings.get().spread();
+  }
+
   VerifyMode mode() {
     return settings.get().verify().mode();
   }

@@ -55,6 +55,8 @@ final class Requester {
     Wanted wanted = new Wanted(call, key, way, Need.of(machine.mode(), call), demand, stale);
     Downloads.Download download = group.downloads().begin(key);
     try {
+      group.spreading().pages().requested(wanted);
+      group.spreading().preloader().await(key);
       Lookup lookup = new Lookup(group, wanted);
       Found found = lookup.run().orElse(null);
       if (found == null) {
@@ -104,6 +106,7 @@ final class Requester {
   private void settle(Wanted wanted, Downloads.Download download, @Nullable Found found) {
     download.settle(found);
     group.announcer().settled(wanted.want(), found);
+    group.spreading().pages().settled(wanted, found);
   }
 
   private void publish(@Nullable Found found) {

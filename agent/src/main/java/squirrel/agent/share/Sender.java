@@ -20,6 +20,7 @@ import squirrel.agent.verify.Claims;
 import squirrel.agent.verify.Seal;
 import squirrel.agent.verify.Sealed;
 import squirrel.protocol.id.Digest;
+import squirrel.protocol.spread.ChunkList;
 
 /** Sends copies to other members. */
 final class Sender {
@@ -58,11 +59,18 @@ final class Sender {
 
   /** Sends a bare body, which tells nothing of the URL that it came from. */
   void content(Entry entry, ReplyWriter out) throws IOException {
-    stream(new Note.Content(entry.length()), machine.store().open(entry), false, () -> null, out);
+    content(machine.store().open(entry), out);
+  }
+
+  void content(Body body, ReplyWriter out) throws IOException {
+    stream(new Note.Content(body.length()), body, false, () -> null, out);
   }
 
   private void stored(Entry entry, Note.Obtained obtained, Want want, long offset, ReplyWriter out)
       throws IOException {
+    if (copies.isSlowToSeal(entry)) {
+      out.promise();
+    }
     boolean sameBody = entry.digest().equals(want.held());
     Note copy =
         new Note.Copy(
@@ -113,11 +121,16 @@ final class Sender {
   private void relayed(Head head, Body body, ReplyWriter out) throws IOException {
     MessageDigest hash = Digest.hasher();
     AtomicLong length = new AtomicLong();
+    ChunkList.Builder chunks = new ChunkList.Builder(body.length());
+    boolean listed = body.length() < 0 || copies.isChunked(body.length());
     Body hashed =
         Bodies.tapped(
             body,
             block -> {
               length.addAndGet(block.remaining());
+              if (listed) {
+                chunks.add(block.duplicate());
+              }
               hash.update(block);
             });
     Note note =
@@ -131,10 +144,13 @@ final class Sender {
         note,
         hashed,
         true,
-        () ->
-            copies
-                .sign(new Entry(head, length.get(), Digest.fromBytes(hash.digest())), null)
-                .seal(),
+        () -> {
+          Entry sent = new Entry(head, length.get(), Digest.fromBytes(hash.digest()));
+          if (listed && copies.isChunked(sent.length())) {
+            chunks.build().ifPresent(list -> copies.chunkLists().put(sent.digest(), list));
+          }
+          return copies.sign(sent, null).seal();
+        },
         out);
   }
 

@@ -8,6 +8,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 
@@ -16,6 +17,9 @@ record Workers(
     ExecutorService errands,
     ExecutorService pulls,
     ExecutorService audits,
+    ExecutorService preloads,
+    ExecutorService chunks,
+    ExecutorService notices,
     ScheduledExecutorService timer)
     implements AutoCloseable {
   private static final int IDLE_SECONDS = 30;
@@ -27,12 +31,16 @@ record Workers(
         pool("share-errand", 4, 4096),
         pool("share-pull", 2, 4096),
         pool("share-audit", 1, 256),
+        pool("share-preload", 16, 1024),
+        unqueued("share-chunk", 32),
+        unqueued("share-notice", 32),
         timer);
   }
 
   @Override
   public void close() {
-    List.of(errands, pulls, audits, timer).forEach(ExecutorService::shutdownNow);
+    List.of(errands, pulls, audits, preloads, chunks, notices, timer)
+        .forEach(ExecutorService::shutdownNow);
   }
 
   private static ExecutorService pool(String name, int threads, int queue) {
@@ -47,6 +55,12 @@ record Workers(
             new ThreadPoolExecutor.DiscardPolicy());
     pool.allowCoreThreadTimeOut(true);
     return pool;
+  }
+
+  /** Refuses work, by throwing, that no thread can take at once. */
+  private static ExecutorService unqueued(String name, int threads) {
+    return new ThreadPoolExecutor(
+        0, threads, IDLE_SECONDS, SECONDS, new SynchronousQueue<>(), named(name));
   }
 
   private static ThreadFactory named(String name) {

@@ -9,8 +9,8 @@ import squirrel.protocol.ring.Peer;
 import squirrel.protocol.scheme.Advice;
 import squirrel.protocol.scheme.Ask;
 import squirrel.protocol.scheme.Holding;
-import squirrel.protocol.scheme.Scheme;
 import squirrel.protocol.spread.ChunkList;
+import squirrel.protocol.spread.Crowds;
 import squirrel.protocol.spread.HolderTree;
 import squirrel.protocol.spread.Placement;
 import squirrel.protocol.spread.Spread;
@@ -121,7 +121,13 @@ final class Dialogue {
 
   private List<Peer> serve(Ask ask, Copy copy) {
     List<Peer> via = route.subList(0, route.size() - 1);
-    Placement placement = home.crowds.place(trip.id(), trip.id(), version, ask, via, trip.now);
+    Placement placement =
+        home.crowds.place(
+            trip.id(),
+            new Crowds.Held(home.peer, trip.id(), version, copy.size()),
+            ask,
+            via,
+            trip.now);
     List<Peer> sources = placement.sources();
     Machine source = sources.isEmpty() ? home : firstHolder(sources);
     if (source == null) {
@@ -168,10 +174,7 @@ final class Dialogue {
   /** Sends the body from one holder or, in chunks, from all that have it. */
   private void send(Machine first, List<Peer> named) {
     long size = trip.wanted.size();
-    if (!spread.chunking()
-        || named.size() < 2
-        || size <= Scheme.SMALL_BYTES
-        || size > ChunkList.MAX_LENGTH) {
+    if (!spread.chunking() || named.size() < 2 || !ChunkList.suits(size)) {
       sent(first, size);
       return;
     }
@@ -206,12 +209,11 @@ final class Dialogue {
 
   /** Tells the home's crowd, and passes any invalidation down the tree. */
   private void noteHolder() {
-    invalidate(home.crowds.held(trip.id(), client.peer, version));
+    home.crowds.held(trip.id(), client.peer, version).values().forEach(this::invalidate);
   }
 
   private void invalidate(List<Peer> outdated) {
-    for (HolderTree tree :
-        outdated.isEmpty() ? List.<HolderTree>of() : HolderTree.split(outdated)) {
+    for (HolderTree tree : HolderTree.split(outdated)) {
       Machine holder = group.get(tree.root());
       tally.overhead(2, 0);
       if (holder.online && holder.copyOf(trip.wanted) == null) {

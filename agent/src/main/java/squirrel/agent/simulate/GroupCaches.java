@@ -27,8 +27,11 @@ final class GroupCaches implements Caches {
   @Override
   public void answer(Trip trip) {
     Machine client = group.get(trip.node);
-    boolean opensVisit = spread.preload() && preloading.requested(client, trip);
     Copy held = client.store.get(trip.id());
+    // An agent answers a plain hit without a thought for the group.
+    boolean plainHit =
+        held != null && trip.accepts(held) && held.purpose() != Copy.Purpose.PRELOADED;
+    boolean opensVisit = spread.preload() && !plainHit && preloading.requested(client, trip);
     if (held != null && trip.accepts(held)) {
       trip.source = Trip.Source.OWN_CACHE;
       preloading.used(client, held);
@@ -37,7 +40,7 @@ final class GroupCaches implements Caches {
     } else {
       lookUp(trip, client);
     }
-    if (opensVisit && trip.source == Trip.Source.OTHER_CACHE) {
+    if (opensVisit) {
       preloading.after(client, trip);
     }
   }

@@ -49,6 +49,7 @@ final class Preloading {
   /** Brings from peers what the home of a visit's first object expects to follow it. */
   void after(Machine client, Trip trip) {
     Optional<Bundle<ObjectId>> bundle = indexOf(trip.id()).after(trip.id());
+    tally.overhead(2, 0);
     if (bundle.isPresent()) {
       tally.overhead(0, (long) PART_BYTES * bundle.get().rest().size());
       for (Bundle.Part<ObjectId> part :

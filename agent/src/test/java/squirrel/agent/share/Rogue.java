@@ -56,6 +56,12 @@ final class Rogue implements PeerService, RingListener, AutoCloseable {
     void answer(Want want, ReplyWriter out) throws IOException;
   }
 
+  /** Answers a call of any other kind. */
+  interface Handler {
+    void answer(byte[] request, ReplyWriter out) throws IOException;
+  }
+
+  private final Map<String, Handler> handlers = new ConcurrentHashMap<>();
   private final Member member;
   private final Seals seals;
   private final Overlay overlay;
@@ -81,6 +87,10 @@ final class Rogue implements PeerService, RingListener, AutoCloseable {
   /** Every request and reply that has reached it, after decryption, one character for each byte. */
   List<String> heard() {
     return List.copyOf(heard);
+  }
+
+  void on(Op op, Handler handler) {
+    handlers.put(op.wireName(), handler);
   }
 
   void on(Url url, Script script) {
@@ -180,6 +190,11 @@ final class Rogue implements PeerService, RingListener, AutoCloseable {
   public void serve(Caller from, String op, byte[] request, OutputStream reply) throws IOException {
     heard.add(op + " " + new String(request, ISO_8859_1));
     ReplyWriter out = new ReplyWriter(reply);
+    Handler handler = handlers.get(op);
+    if (handler != null) {
+      handler.answer(request, out);
+      return;
+    }
     if (!op.equals(Op.ASK.wireName()) && !op.equals(Op.GET.wireName())) {
       out.note(new Note.Done());
       return;

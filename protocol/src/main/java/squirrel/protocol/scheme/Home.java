@@ -97,6 +97,12 @@ public final class Home<K> {
     return known != null && version.equals(known.version()) ? known.delegates() : List.of();
   }
 
+  /** The length of the body that the directory lists; negative if it is not known. */
+  public long length(K key) {
+    Directory known = directories.get(key);
+    return known == null ? -1 : known.length();
+  }
+
   /** The version that the directory lists, if there is one. */
   public Optional<String> version(K key) {
     return Optional.ofNullable(directories.get(key)).map(Directory::version);

@@ -1,6 +1,7 @@
 package squirrel.protocol.spread;
 
 import static com.google.common.base.Preconditions.checkArgument;
+import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -19,11 +20,13 @@ public record Bundle<K>(K first, List<Part<K>> rest) {
   /** An object and the length of its body. */
   public record Part<K>(K key, long length) {
     public Part {
+      requireNonNull(key, "key");
       checkArgument(length >= 0, "a length cannot be negative");
     }
   }
 
   public Bundle {
+    requireNonNull(first, "first");
     checkArgument(rest.size() <= MAX_PARTS, "a bundle has at most %s parts", MAX_PARTS);
     rest = List.copyOf(rest);
   }

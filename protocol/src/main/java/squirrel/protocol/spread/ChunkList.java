@@ -1,13 +1,13 @@
 package squirrel.protocol.spread;
 
-import static com.google.common.base.Preconditions.checkArgument;
-
-import com.google.common.hash.Hashing;
-import com.google.common.io.ByteStreams;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
 import java.util.Arrays;
+import java.util.Optional;
 import squirrel.protocol.id.Digest;
+import squirrel.protocol.scheme.Scheme;
 
 /**
  * The SHA-256 of each chunk of a body. The member that fetched the body signs {@link #digest()}, so
@@ -46,18 +46,45 @@ public final class ChunkList {
     return Math.toIntExact((length + chunkBytes(length) - 1) / chunkBytes(length));
   }
 
-  /** Hashes a whole body of a known length. */
-  public static ChunkList of(InputStream body, long length) throws IOException {
-    checkArgument(length >= 0 && length <= MAX_LENGTH, "cannot chunk %s bytes", length);
-    ChunkList list = new ChunkList(length, new byte[count(length) * HASH_BYTES]);
-    byte[] buffer = new byte[chunkBytes(length)];
-    for (int chunk = 0; chunk < list.count(); chunk++) {
-      ByteStreams.readFully(body, buffer, 0, list.length(chunk));
-      Hashing.sha256()
-          .hashBytes(buffer, 0, list.length(chunk))
-          .writeBytesTo(list.hashes, chunk * HASH_BYTES, HASH_BYTES);
+  /** Whether a body of this length is sent in chunks. */
+  public static boolean suits(long length) {
+    return length > Scheme.SMALL_BYTES && length <= MAX_LENGTH;
+  }
+
+  /** Hashes a body as it passes. */
+  public static final class Builder {
+    private final int chunkBytes;
+    private final MessageDigest chunk = Digest.hasher();
+    private final ByteArrayOutputStream hashes = new ByteArrayOutputStream();
+    private long length;
+
+    /** An unknown length, -1, is taken to need the smallest chunks. */
+    public Builder(long expectedLength) {
+      chunkBytes = chunkBytes(expectedLength);
     }
-    return list;
+
+    /** Consumes a block. */
+    public void add(ByteBuffer block) {
+      while (block.hasRemaining()) {
+        int count = (int) Math.min(block.remaining(), chunkBytes - length % chunkBytes);
+        chunk.update(block.slice(block.position(), count));
+        block.position(block.position() + count);
+        length += count;
+        if (length % chunkBytes == 0) {
+          hashes.writeBytes(chunk.digest());
+        }
+      }
+    }
+
+    /** The list; empty if the body turned out to need larger chunks. Call it once. */
+    public Optional<ChunkList> build() {
+      if (length % chunkBytes != 0) {
+        hashes.writeBytes(chunk.digest());
+      }
+      return chunkBytes == chunkBytes(length)
+          ? Optional.of(new ChunkList(length, hashes.toByteArray()))
+          : Optional.empty();
+    }
   }
 
   /** Reads a peer's list for a body of this length: the hashes, one after another. */
@@ -93,8 +120,12 @@ public final class ChunkList {
     return (int) Math.min(chunkBytes(length), length - offset(chunk));
   }
 
+  public Digest hash(int chunk) {
+    return Digest.fromBytes(
+        Arrays.copyOfRange(hashes, chunk * HASH_BYTES, (chunk + 1) * HASH_BYTES));
+  }
+
   public boolean matches(int chunk, byte[] bytes) {
-    byte[] hash = Hashing.sha256().hashBytes(bytes).asBytes();
-    return Arrays.equals(hash, 0, HASH_BYTES, hashes, chunk * HASH_BYTES, (chunk + 1) * HASH_BYTES);
+    return Digest.of(bytes).equals(hash(chunk));
   }
 }

@@ -1,7 +1,9 @@
 package squirrel.protocol.spread;
 
 import com.google.common.collect.Comparators;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -95,13 +97,14 @@ final class Crowd {
   }
 
   /** Removes and returns the holders of every other version. */
-  List<Peer> dropAllBut(String version) {
-    List<Peer> others =
-        holders.values().stream()
-            .filter(holder -> !holder.version.equals(version))
-            .map(holder -> holder.peer)
-            .toList();
-    others.forEach(peer -> holders.remove(peer.id()));
+  Map<String, List<Peer>> dropAllBut(String version) {
+    Map<String, List<Peer>> others = new HashMap<>();
+    for (Holder holder : holders.values()) {
+      if (!holder.version.equals(version)) {
+        others.computeIfAbsent(holder.version, unused -> new ArrayList<>()).add(holder.peer);
+      }
+    }
+    holders.values().removeIf(holder -> !holder.version.equals(version));
     return others;
   }
 

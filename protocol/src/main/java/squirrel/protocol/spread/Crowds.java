@@ -10,14 +10,16 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import squirrel.protocol.id.NodeId;
 import squirrel.protocol.id.ObjectId;
 import squirrel.protocol.ring.Peer;
 import squirrel.protocol.scheme.Ask;
+import squirrel.protocol.scheme.Scheme;
 
 /**
  * A home's knowledge of who holds its objects, and what it does with it: hot-spot shedding, modulo
- * caching, anycast, and finding the holders of an old version.
+ * caching, anycast, chunking, and finding the holders of an old version.
  *
  * @param <K> what names an object
  */
@@ -27,6 +29,12 @@ public final class Crowds<K> {
 
   /** Requests in a minute from which modulo caching counts an object as popular. */
   static final int POPULAR = 4;
+
+  /** Holders that share the sending of a large body with its home. */
+  private static final int HELPERS = 3;
+
+  /** A home, and its fresh copy of an object. */
+  public record Held(Peer home, ObjectId id, String version, long length) {}
 
   private final Supplier<Spread> settings;
   private final Map<K, Crowd> crowds = new LinkedHashMap<>(4, 0.75f, true);
@@ -41,24 +49,30 @@ public final class Crowds<K> {
    *
    * @param via the nodes between the requester and the home, in the order of the route
    */
-  public Placement place(K key, ObjectId id, String version, Ask ask, List<Peer> via, long now) {
+  public Placement place(K key, Held held, Ask ask, List<Peer> via, long now) {
     Spread spread = settings.get();
     if (!spread.tracksHolders()) {
       return Placement.AT_HOME;
     }
+    // Nobody's disk fills with a colleague's disk image: only its requesters replicate one.
+    List<Peer> route = Scheme.AUTO.keeps(held.length) ? via : List.of();
     return change(
         key,
         crowd -> {
           ask.tried().forEach(crowd::remove);
+          crowd.remove(held.home.id());
           // Others may be waiting on a former holder, and a retry has lost time enough.
-          boolean fromHome = crowd.remove(ask.requester().id()) || !ask.tried().isEmpty();
+          boolean alone = crowd.remove(ask.requester().id()) || !ask.tried().isEmpty();
           Placement placement =
-              fromHome ? Placement.AT_HOME : decide(spread, crowd, id, version, via, now);
+              alone ? Placement.AT_HOME : decide(spread, crowd, held.id, held.version, route, now);
           if (placement.sources().isEmpty()) {
             crowd.servedByHome.add(now);
+            if (ask.tried().isEmpty() && spread.chunking() && ChunkList.suits(held.length)) {
+              placement = withHelpers(held, crowd);
+            }
           }
           if (ask.callable()) {
-            crowd.add(ask.requester(), version);
+            crowd.add(ask.requester(), held.version);
           }
           return placement;
         });
@@ -67,29 +81,29 @@ public final class Crowds<K> {
   /**
    * Records a holder that was not placed: one that reported, or that the home fetched for.
    *
-   * @return the holders of other versions, to be told through a {@link HolderTree}
+   * @return the holders of each other version, to be told through a {@link HolderTree}
    */
-  public List<Peer> held(K key, Peer holder, String version) {
+  public Map<String, List<Peer>> held(K key, Peer holder, String version) {
     Spread spread = settings.get();
     if (!spread.tracksHolders()) {
-      return List.of();
+      return Map.of();
     }
     return change(
         key,
         crowd -> {
           crowd.add(holder, version);
-          List<Peer> outdated = crowd.dropAllBut(version);
-          return spread.invalidation() ? outdated : List.of();
+          Map<String, List<Peer>> outdated = crowd.dropAllBut(version);
+          return spread.invalidation() ? outdated : Map.of();
         });
   }
 
-  /** The members thought to hold a version, for instance to fetch chunks from. */
-  public List<Peer> holders(K key, String version) {
+  /** The members thought to hold a version. */
+  List<Peer> holders(K key, String version) {
     Crowd crowd = crowds.get(key);
     return crowd == null ? List.of() : crowd.holding(version);
   }
 
-  public void forget(K key) {
+  private void forget(K key) {
     Crowd crowd = crowds.remove(key);
     entries -= crowd == null ? 0 : 1 + crowd.size();
   }
@@ -97,6 +111,15 @@ public final class Crowds<K> {
   /** Takes a member that has died or left out of every crowd. */
   public void failed(NodeId member) {
     crowds.values().forEach(crowd -> entries -= crowd.remove(member) ? 1 : 0);
+  }
+
+  /** The home and the holders of longest standing, which have most likely finished downloading. */
+  private static Placement withHelpers(Held held, Crowd crowd) {
+    List<Peer> sources =
+        Stream.concat(Stream.of(held.home), crowd.holding(held.version).stream())
+            .limit(1 + HELPERS)
+            .toList();
+    return sources.size() == 1 ? Placement.AT_HOME : new Placement(sources, List.of());
   }
 
   private static Placement decide(

@@ -14,7 +14,7 @@ import java.util.Optional;
  */
 public final class PreloadIndex<K> {
   /** The most objects whose followers are kept. */
-  static final int MAX_BUNDLES = 256;
+  static final int MAX_BUNDLES = 128;
 
   private static final double LIKELY = 0.5;
   private static final double FORGOTTEN = 0.2;

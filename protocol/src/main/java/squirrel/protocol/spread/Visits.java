@@ -17,6 +17,9 @@ public final class Visits<P, K> {
   /** A pause this long ends a visit. */
   public static final long QUIET_MILLIS = 2000;
 
+  /** A browser's first requests race, so any of the first few may open the next visit. */
+  private static final int LEADS = 4;
+
   private static final long UNSHARED = -1;
 
   private static final class Visit<K> {
@@ -69,14 +72,20 @@ public final class Visits<P, K> {
     return bundles;
   }
 
+  /** Whether {@link #finished} can have nothing more to give. */
+  public boolean isIdle() {
+    return open.isEmpty() && ended.isEmpty();
+  }
+
   private void end(Visit<K> visit) {
     List<Bundle.Part<K>> parts =
         visit.lengths.entrySet().stream()
             .filter(entry -> entry.getValue() != UNSHARED)
             .map(entry -> new Bundle.Part<>(entry.getKey(), entry.getValue()))
             .toList();
-    if (parts.size() > 1) {
-      ended.add(new Bundle<>(parts.get(0).key(), parts.subList(1, parts.size())));
+    for (int lead = 0; parts.size() > 1 && lead < Math.min(LEADS, parts.size()); lead++) {
+      List<Bundle.Part<K>> rest = new ArrayList<>(parts);
+      ended.add(new Bundle<>(rest.remove(lead).key(), rest));
     }
   }
 }

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static squirrel.protocol.spread.Members.peer;
 
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -73,7 +73,10 @@ class ChunkingTest {
   void aListChecksEachChunkAlone() throws IOException {
     byte[] body = new byte[(2 << 20) + 5];
     new Random(1).nextBytes(body);
-    ChunkList made = ChunkList.of(new ByteArrayInputStream(body), body.length);
+    ChunkList.Builder builder = new ChunkList.Builder(-1);
+    builder.add(ByteBuffer.wrap(body, 0, 777));
+    builder.add(ByteBuffer.wrap(body, 777, body.length - 777));
+    ChunkList made = builder.build().orElseThrow();
     ChunkList list = ChunkList.parse(made.toBytes(), body.length);
     byte[] last = Arrays.copyOfRange(body, 2 << 20, body.length);
     assertThat(list.digest()).isEqualTo(made.digest());

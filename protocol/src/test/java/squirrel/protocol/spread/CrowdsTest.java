@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import squirrel.protocol.id.NodeId;
 import squirrel.protocol.id.ObjectId;
@@ -25,12 +26,16 @@ class CrowdsTest {
     return new Crowds<>(() -> spread);
   }
 
+  private static Crowds.Held held(String version, long length) {
+    return new Crowds.Held(peer(999), ID, version, length);
+  }
+
   private static Ask ask(int member) {
     return new Ask(peer(member), true, true, null, false, Set.of());
   }
 
   private static Placement place(Crowds<ObjectId> crowds, int member, List<Peer> via, long now) {
-    return crowds.place(ID, ID, "v1", ask(member), via, now);
+    return crowds.place(ID, held("v1", 10), ask(member), via, now);
   }
 
   private static Crowds<ObjectId> atItsRate() {
@@ -69,7 +74,7 @@ class CrowdsTest {
   void aRequestThatAReplicaFailedIsServedByTheHome() {
     Crowds<ObjectId> crowds = atItsRate();
     place(crowds, 4, List.of(), 0);
-    assertThat(crowds.place(ID, ID, "v1", ask(5).after(peer(0).id()), List.of(), 0))
+    assertThat(crowds.place(ID, held("v1", 10), ask(5).after(peer(0).id()), List.of(), 0))
         .isEqualTo(Placement.AT_HOME);
     assertThat(crowds.holders(ID, "v1")).doesNotContain(peer(0));
   }
@@ -100,12 +105,12 @@ class CrowdsTest {
     Crowds<ObjectId> crowds = crowds(false, 0, true);
     crowds.held(ID, peer(1), "v1");
     Ask firewalled = new Ask(peer(2), false, true, null, false, Set.of());
-    assertThat(crowds.place(ID, ID, "v2", firewalled, List.of(), 0).sources()).isEmpty();
+    assertThat(crowds.place(ID, held("v2", 10), firewalled, List.of(), 0).sources()).isEmpty();
     for (int request = 0; request < 4; request++) {
-      assertThat(crowds.place(ID, ID, "v1", firewalled, List.of(), 0).sources())
+      assertThat(crowds.place(ID, held("v1", 10), firewalled, List.of(), 0).sources())
           .containsExactly(peer(1));
     }
-    assertThat(crowds.place(ID, ID, "v1", firewalled, List.of(), 0).sources()).isEmpty();
+    assertThat(crowds.place(ID, held("v1", 10), firewalled, List.of(), 0).sources()).isEmpty();
   }
 
   @Test
@@ -123,9 +128,23 @@ class CrowdsTest {
   }
 
   @Test
+  void aLargeBodyComesFromItsHomeAndEarlierRequestersAndIsPushedOnNobody() {
+    Spread spread = new Spread(true, 2, 1, 0, false, false, true, false, false, 0);
+    Crowds<ObjectId> crowds = new Crowds<>(() -> spread);
+    List<Placement> placements =
+        IntStream.range(0, 9)
+            .mapToObj(
+                member -> crowds.place(ID, held("v1", 1 << 30), ask(member), peers(100, 102), 0))
+            .toList();
+    assertThat(placements.get(0)).isEqualTo(Placement.AT_HOME);
+    assertThat(placements.get(1).sources()).containsExactly(peer(999), peer(0));
+    assertThat(placements).allMatch(placement -> placement.keepers().isEmpty());
+  }
+
+  @Test
   void aNewVersionNamesEveryHolderOfTheOldOneOnce() {
     Crowds<ObjectId> crowds = atItsRate();
-    assertThat(crowds.held(ID, peer(0), "v2")).containsExactlyElementsOf(peers(1, 4));
+    assertThat(crowds.held(ID, peer(0), "v2")).isEqualTo(Map.of("v1", peers(1, 4)));
     assertThat(crowds.held(ID, peer(9), "v2")).isEmpty();
   }
 

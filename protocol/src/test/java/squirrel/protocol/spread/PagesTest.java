@@ -38,7 +38,8 @@ class PagesTest {
     visits.shared("other", "c", 10, 4);
     assertThat(visits.finished(5)).isEmpty();
     assertThat(visits.requested("page", "a", 4 + Visits.QUIET_MILLIS)).isTrue();
-    assertThat(visits.finished(4 + Visits.QUIET_MILLIS)).containsExactly(bundle("a", "b"));
+    assertThat(visits.finished(4 + Visits.QUIET_MILLIS))
+        .containsExactly(bundle("a", "b"), bundle("b", "a"));
   }
 
   @Test

@@ -12,7 +12,6 @@ import squirrel.agent.simulate.Run;
 import squirrel.agent.simulate.Strategy;
 import squirrel.agent.simulate.Technique;
 import squirrel.protocol.spread.Spread;
-import squirrel.protocol.wire.Json;
 
 /** The options of {@code simulate} that say what is compared. */
 final class RunOptions {
@@ -118,7 +117,6 @@ final class RunOptions {
   }
 
   static Set<Technique> agentsDefaults() {
-    return Set.copyOf(
-        Technique.in(Json.MAPPER.convertValue(Settings.defaults().spread(), Spread.class)));
+    return Set.copyOf(Technique.in(Settings.defaults().spread()));
   }
 }

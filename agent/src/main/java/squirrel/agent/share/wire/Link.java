@@ -16,10 +16,12 @@ import squirrel.agent.overlay.Budget;
 import squirrel.agent.overlay.Caller;
 import squirrel.agent.overlay.Overlay;
 import squirrel.agent.overlay.PeerService;
+import squirrel.agent.overlay.Route;
 import squirrel.agent.verify.Conduct;
 import squirrel.protocol.id.NodeId;
 import squirrel.protocol.id.ObjectKey;
 import squirrel.protocol.ring.Peer;
+import squirrel.protocol.spread.Anycast;
 import squirrel.protocol.wire.Json;
 
 /** Makes sharing calls on other members, and on this one without the network. */
@@ -63,7 +65,11 @@ public final class Link {
   }
 
   public Peer home(ObjectKey key, Budget budget) throws IOException {
-    return overlay.locate(key.id(), budget).home();
+    return route(key, budget).home();
+  }
+
+  public Route route(ObjectKey key, Budget budget) throws IOException {
+    return overlay.locate(key.id(), budget);
   }
 
   /** The remembered way to an object's home did not work. */
@@ -98,17 +104,27 @@ public final class Link {
 
   /** The holders that an object's home knows of; none if it cannot be asked. */
   public List<Peer> find(Want want, Set<NodeId> tried, Budget budget) {
+    return holders(want, tried, budget).peers().stream()
+        .filter(peer -> !isSelf(peer) && !tried.contains(peer.id()))
+        .toList();
+  }
+
+  /** As {@link #find}, with all that the home said. */
+  public Note.Holders holders(Want want, Set<NodeId> tried, Budget budget) {
     try {
-      Note note = call(home(want.key(), budget), Op.FIND, new Asking(want, tried), budget);
-      return note instanceof Note.Holders holders
-          ? holders.peers().stream()
-              .filter(peer -> !isSelf(peer) && !tried.contains(peer.id()))
-              .toList()
-          : List.of();
+      if (call(home(want.key(), budget), Op.FIND, new Asking(want, tried), budget)
+          instanceof Note.Holders holders) {
+        return holders;
+      }
     } catch (IOException e) {
       LOG.debug("The home of {} named no holder: {}", want.key().id(), e.toString());
-      return List.of();
     }
+    return new Note.Holders(List.of(), null, false, 0, 0);
+  }
+
+  /** The holders, nearest first. */
+  public List<Peer> nearestFirst(List<Peer> holders) {
+    return Anycast.nearestFirst(holders, overlay::roundTrip);
   }
 
   private PeerReply callSelf(Op op, Object request) throws IOException {

@@ -24,6 +24,9 @@ import squirrel.protocol.ring.Peer;
   @JsonSubTypes.Type(value = Note.Holders.class, name = "holders"),
   @JsonSubTypes.Type(value = Note.FetchYourself.class, name = "fetch_yourself"),
   @JsonSubTypes.Type(value = Note.Inheritance.class, name = "inheritance"),
+  @JsonSubTypes.Type(value = Note.Chunked.class, name = "chunked"),
+  @JsonSubTypes.Type(value = Note.Summaries.class, name = "summaries"),
+  @JsonSubTypes.Type(value = Note.Followers.class, name = "followers"),
   @JsonSubTypes.Type(value = Note.Refused.class, name = "refused"),
   @JsonSubTypes.Type(value = Note.Done.class, name = "done")
 })
@@ -89,8 +92,10 @@ public sealed interface Note {
    * @param version null while they are still downloading it
    * @param revalidate they must first check their copy with the origin
    * @param freshMillis how much longer the home knows that version to be fresh
+   * @param length the body's; 0 or less if it is not known
    */
-  record Holders(List<Peer> peers, @Nullable Digest version, boolean revalidate, long freshMillis)
+  record Holders(
+      List<Peer> peers, @Nullable Digest version, boolean revalidate, long freshMillis, long length)
       implements Note {
     public static final int MAX_PEERS = 8;
 
@@ -107,6 +112,42 @@ public sealed interface Note {
   record Inheritance(Offers offers) implements Note {
     public Inheritance {
       requireNonNull(offers, "offers");
+    }
+  }
+
+  /** A copy whose body comes in chunks, and the SHA-256 of each, one after another. */
+  @SuppressWarnings("ArrayRecordComponent")
+  record Chunked(Copy copy, byte[] hashes) implements Note {
+    public Chunked {
+      requireNonNull(copy, "copy");
+      requireNonNull(hashes, "hashes");
+    }
+  }
+
+  /** A Bloom filter of the ids that one member holds for the group. */
+  @SuppressWarnings("ArrayRecordComponent")
+  record Summarised(Peer peer, byte[] filter, long ageMillis) {
+    public Summarised {
+      requireNonNull(peer, "peer");
+      requireNonNull(filter, "filter");
+      checkArgument(ageMillis >= 0, "the age is negative");
+    }
+  }
+
+  /** The sender's own summary, and perhaps those of its leaf set. */
+  record Summaries(List<Summarised> summaries) implements Note {
+    public static final int MAX_SUMMARIES = 17;
+
+    public Summaries {
+      summaries = List.copyOf(summaries);
+      checkArgument(summaries.size() <= MAX_SUMMARIES, "too many summaries");
+    }
+  }
+
+  /** What is likely to be requested after an object. */
+  record Followers(Together together) implements Note {
+    public Followers {
+      requireNonNull(together, "together");
     }
   }
 

@@ -21,7 +21,21 @@ public enum Op {
   /** A {@link Want}, from a new home to its neighbour: hand this object over now. */
   INHERIT,
   /** A {@link Drop}. */
-  DROP;
+  DROP,
+  /** A {@link Notice}: a drop to act on and pass on. The answer comes once it has been passed. */
+  INVALIDATE,
+  /** An {@link Offer}, from a home: keep a replica, from the first holder that it names. */
+  KEEP,
+  /** A {@link Getting}, to a holder: send the copy's seal and its list of chunks. */
+  CHUNK_LIST,
+  /** A {@link Piece}, to a holder. */
+  CHUNK,
+  /** A {@link Looking}, to a neighbour. */
+  SUMMARY,
+  /** A {@link Together}, to the home of its first object. */
+  BUNDLE,
+  /** An {@link Item}, to its home: name what is fetched together with it. */
+  FOLLOWERS;
 
   public String wireName() {
     return Ascii.toLowerCase(name());

@@ -34,6 +34,7 @@ import squirrel.agent.verify.Seal;
 import squirrel.protocol.id.Digest;
 import squirrel.protocol.id.NodeId;
 import squirrel.protocol.ring.Peer;
+import squirrel.protocol.spread.Bundle;
 import squirrel.protocol.wire.Json;
 
 class WireFuzzTest {
@@ -58,19 +59,28 @@ class WireFuzzTest {
           false,
           true);
   private static final Seal SEAL = new Seal(new byte[1], new byte[2], new byte[3], null);
+  private static final Item ITEM = new Item(URL.key(), Form.PLAIN);
+  private static final Together TOGETHER =
+      new Together(new Bundle<>(ITEM, List.of(new Bundle.Part<>(ITEM, 1))));
   private static final List<Note> NOTES =
       List.of(
+          new Note.Chunked(new Note.Copy(SEAL, 1, Note.Obtained.HELD, false), new byte[32]),
+          new Note.Summaries(List.of(new Note.Summarised(PEER, new byte[14], 1))),
+          new Note.Followers(TOGETHER),
           new Note.Copy(SEAL, 1, Note.Obtained.HELD, false),
           new Note.Arriving(200, List.of(new Field("A", "b")), -1, 1, Note.Obtained.FETCHED),
           new Note.Content(1),
           new Note.Current(1),
-          new Note.Holders(List.of(PEER), DIGEST, true, 1),
+          new Note.Holders(List.of(PEER), DIGEST, true, 1, 1),
           new Note.Inheritance(OFFERS),
           new Note.Refused(Note.Why.UNSHAREABLE, "varies"));
   private static final List<Object> REQUESTS =
       List.of(
           WANT,
-          new Asking(WANT, Set.of(PEER.id())),
+          new Asking(WANT, Set.of(PEER.id()), List.of(PEER)),
+          TOGETHER,
+          new Piece(DIGEST, 0, 1, DIGEST),
+          new Notice(new Drop(URL.key(), null), List.of(PEER), PEER.id()),
           new Getting(WANT, DIGEST, 1),
           OFFERS,
           new Drop(URL.key(), DIGEST));
