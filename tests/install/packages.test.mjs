@@ -52,20 +52,15 @@ const built = (ending) =>
     fs.readdirSync(dist).find((name) => name.endsWith(ending)),
   );
 const root = openFolder();
+const outsideTheSystem = ["--force-depends", "--force-bad-path", "--force-script-chrootless"];
+const dpkg = (...args) =>
+  run("dpkg", `--root=${root}`, "--log=/dev/null", ...outsideTheSystem, ...args);
 
 before(() => {
   run(path.join(CHECKOUT, "packaging/build"), "--quick", dist);
   for (const name of ["updates", "info"])
     fs.mkdirSync(path.join(root, "var/lib/dpkg", name), { recursive: true });
-  run(
-    "dpkg",
-    `--root=${root}`,
-    "--log=/dev/null",
-    "--force-depends",
-    "--force-bad-path",
-    "--install",
-    built(".deb"),
-  );
+  dpkg("--install", built(".deb"));
 });
 
 test("the .deb runs the two-browser job with no Java on the PATH", (t) => {
@@ -146,4 +141,10 @@ test("the samples for administrators are accepted by what reads them", async () 
     { env: { SQUIRREL_MACHINE_CONFIG: path.join(SAMPLES, "config.toml") } },
   );
   assert.match((await user.cli("sites", "add", "cdn.test")).stderr, /locked by your administrator/);
+});
+
+test("removing the .deb also removes the class archive that installing it made", () => {
+  assert.ok(fs.existsSync(path.join(root, "usr/lib/squirrel/lib/squirrel-agent.jar.jsa")));
+  dpkg("--purge", "squirrel");
+  assert.deepEqual(fs.readdirSync(root), ["var"]);
 });

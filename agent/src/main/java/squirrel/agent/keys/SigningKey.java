@@ -5,7 +5,7 @@ import java.security.KeyFactory;
 import java.security.PrivateKey;
 import java.security.spec.EdECPrivateKeySpec;
 import java.security.spec.NamedParameterSpec;
-import org.bouncycastle.asn1.edec.EdECObjectIdentifiers;
+import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
 import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
@@ -16,8 +16,10 @@ import org.bouncycastle.math.ec.rfc8032.Ed25519;
  */
 final class SigningKey {
   static final int SEED_BYTES = Ed25519.SECRET_KEY_SIZE;
+
+  /** Ed25519 (RFC 8410, section 3). */
   static final AlgorithmIdentifier ALGORITHM =
-      new AlgorithmIdentifier(EdECObjectIdentifiers.id_Ed25519);
+      new AlgorithmIdentifier(new ASN1ObjectIdentifier("1.3.101.112"));
 
   private final byte[] seed;
   private final byte[] publicKey = new byte[Ed25519.PUBLIC_KEY_SIZE];
