@@ -24,7 +24,7 @@ final class Intercepted extends SslConnection {
   private final Url server;
 
   private Intercepted(EndPoint endPoint, Port port, Url server, SSLEngine engine) {
-    super(port.getByteBufferPool(), port.getExecutor(), endPoint, engine, false, false);
+    super(port.getByteBufferPool(), port.getExecutor(), null, endPoint, engine, false, false);
     this.server = server;
   }
 

@@ -1,15 +1,11 @@
 package squirrel.agent.proxy;
 
-import com.google.common.primitives.Ints;
 import java.io.IOException;
 import java.net.StandardSocketOptions;
-import java.nio.channels.SelectionKey;
-import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
 import org.eclipse.jetty.io.EndPoint;
-import org.eclipse.jetty.io.ManagedSelector;
 import org.eclipse.jetty.io.SocketChannelEndPoint;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Server;
@@ -25,12 +21,8 @@ final class Port extends ServerConnector {
 
   private static final int BACKLOG = 1024;
 
-  /**
-   * Hits are answered on these threads. Their clients are on this machine too, and need the other
-   * cores.
-   */
-  private static final int SELECTORS =
-      Ints.constrainToRange(Runtime.getRuntime().availableProcessors() / 2, 1, 4);
+  /** Hits are answered on these threads. */
+  private static final int SELECTORS = Math.min(Runtime.getRuntime().availableProcessors(), 4);
 
   private final Client client;
   private final Runnable reshake;
@@ -76,14 +68,6 @@ final class Port extends ServerConnector {
     return endPoint instanceof EndPoint.Wrapper wrapper
         ? network(wrapper.unwrap())
         : (SocketChannelEndPoint) endPoint;
-  }
-
-  @Override
-  protected SocketChannelEndPoint newEndPoint(
-      SocketChannel channel, ManagedSelector selector, SelectionKey key) {
-    var endPoint = new Thrifty(channel, selector, key, getScheduler());
-    endPoint.setIdleTimeout(getIdleTimeout());
-    return endPoint;
   }
 
   void listen(int number) throws IOException {
