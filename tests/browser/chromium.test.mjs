@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { randomBytes } from "node:crypto";
+
 import fs from "node:fs";
 import path from "node:path";
 import test from "node:test";
@@ -41,23 +41,24 @@ test("two Chromiums on one network", async (context) => {
   });
 
   await step(context, "a download outlives the popup's switch", async () => {
-    const [downloadPath, body] = [scratchFolder(), randomBytes(4_000_000)];
-    site.put("cdn.test/slow/tool.zip", body);
+    const [downloadPath, download] = [scratchFolder(), site.heldFile()];
     await browser.driver
       .defaultBrowserContext()
       .setDownloadBehavior({ policy: "allow", downloadPath });
     const page = await browser.open(site.imagePage(0).url);
-    await page.evaluate(() => location.assign("https://cdn.test/slow/tool.zip"));
+    await page.evaluate((url) => location.assign(url), download.url);
     await until("the download to start", () => fs.readdirSync(downloadPath).length > 0);
     const popup = await browser.popup();
     await textOf(popup, "#state", /^On/);
     await popup.click("#switch");
     await textOf(popup, "#state", /^Off$/);
-    const file = path.join(downloadPath, "tool.zip");
+    await until("the agent to hear of it", async () => (await user.status()).browsers === 0);
+    download.release();
+    const file = path.join(downloadPath, path.basename(download.url));
     await until("the download to end", () => fs.existsSync(file));
-    assert.ok(fs.readFileSync(file).equals(body));
+    assert.ok(fs.readFileSync(file).equals(download.body));
     assert.deepEqual(
-      site.requests("cdn.test/slow/tool.zip").map(({ by }) => by),
+      site.requests(download.prefix).map(({ by }) => by),
       ["agent"],
     );
   });

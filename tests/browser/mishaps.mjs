@@ -1,6 +1,6 @@
 // What must hold in every browser when something goes wrong.
 import assert from "node:assert/strict";
-import { createHash, randomBytes } from "node:crypto";
+import { createHash } from "node:crypto";
 import { until } from "../lib/agent.mjs";
 import { textOf } from "../lib/browser.mjs";
 import { countImages } from "../lib/site.mjs";
@@ -55,19 +55,20 @@ export async function survivesMishaps(context, site, user, browser) {
   );
 
   await step(context, "a transfer outlives switching off", async () => {
-    const [name, body] = [`slow/${browser.kind}.bin`, randomBytes(3_000_000)];
-    site.put(`cdn.test/${name}`, body);
+    const file = site.heldFile();
     const page = await browser.open(site.imagePage(0).url);
     await page.evaluate(async (url) => {
       window.response = await fetch(url);
-    }, `https://cdn.test/${name}`);
+    }, file.url);
     await browser.ask("switch", { enabled: false });
+    await until("the agent to hear of it", async () => (await user.status()).browsers === 0);
+    file.release();
     const digest = await page.evaluate(async () => [
       ...new Uint8Array(await crypto.subtle.digest("SHA-256", await response.arrayBuffer())),
     ]);
-    assert.deepEqual(Buffer.from(digest), createHash("sha256").update(body).digest());
+    assert.deepEqual(Buffer.from(digest), createHash("sha256").update(file.body).digest());
     assert.deepEqual(
-      site.requests(`cdn.test/${name}`).map(({ by }) => by),
+      site.requests(file.prefix).map(({ by }) => by),
       ["agent"],
     );
     await page.close();

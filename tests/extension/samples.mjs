@@ -140,8 +140,8 @@ export const ANSWERS = {
     bytes: { peer: 1.9 * MB, local: 0.42 * MB, origin: 0.31 * MB },
     suggestion: null,
   },
-  "group.code": { code: "7K2MQ-X9D4T-HB6RW-3NZ8F-5CJ1V-PGA" },
-  "group.create": { code: "7K2MQ-X9D4T-HB6RW-3NZ8F-5CJ1V-PGA" },
+  "group.code": { code: "7K2MQ-X9D4T-HB6RW-3NZ8F-5CJ1V-PGA40" },
+  "group.create": { code: "7K2MQ-X9D4T-HB6RW-3NZ8F-5CJ1V-PGA40" },
 };
 
 /**

@@ -1,6 +1,8 @@
 // A small web for browsers to load: pages on page.test, made of real libraries on cdn.test.
-import { createHash } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
+import { once } from "node:events";
 import fs from "node:fs";
+import http from "node:http";
 import { startNginx } from "./nginx.mjs";
 
 const read = (name) => fs.readFileSync(new URL(`../../${name}`, import.meta.url));
@@ -16,9 +18,12 @@ const IMAGES = 6;
  * @param moreHosts as for `startNginx`
  */
 export async function startSite(moreHosts = {}) {
+  const held = new Map();
+  const backend = http.createServer(({ url }, response) => held.get(url)(response)).unref();
+  await once(backend.listen(0, "127.0.0.1"), "listening");
   const nginx = await startNginx({
     "page.test": `location /libraries/ { add_header Content-Security-Policy "${POLICY}"; }`,
-    "cdn.test": `${PUBLIC_FILES} location /slow/ { limit_rate 1m; }`,
+    "cdn.test": `${PUBLIC_FILES} location /held/ { proxy_pass http://127.0.0.1:${backend.address().port}; proxy_buffering off; }`,
     "other.test": PUBLIC_FILES,
     ...moreHosts,
   });
@@ -49,6 +54,22 @@ export async function startSite(moreHosts = {}) {
     libraryPage() {
       const files = { ...libraries(), ...images(IMAGES) };
       return publish("libraries", "cdn.test", files, (base) => libraryHtml(base, files));
+    },
+    /** A file whose second half is sent only after `release()`, so that a test can act in mid-transfer. */
+    heldFile() {
+      const [name, body] = [`/held/${held.size}.zip`, randomBytes(2_000_000)];
+      const file = { url: `https://cdn.test${name}`, prefix: `cdn.test${name}`, body };
+      const released = new Promise((release) => Object.assign(file, { release }));
+      held.set(name, async (response) => {
+        response.writeHead(200, {
+          "content-type": "application/zip",
+          "content-length": body.length,
+        });
+        response.write(body.subarray(0, body.length / 2));
+        await released;
+        response.end(body.subarray(body.length / 2));
+      });
+      return file;
     },
     imagePage(count, { host = "cdn.test", padding = 0 } = {}) {
       return publish("images", host, images(count, padding), (base) => imageTags(base, count));
