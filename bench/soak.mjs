@@ -6,6 +6,9 @@ import { soak } from "../tests/ring/soak.mjs";
 /** Pools and the JIT compiler breathe, so only more than this counts as growth. */
 const GROWTH_ALLOWED = 1.1;
 
+/** A shorter run is mostly warm-up, and says nothing about growth. */
+const SHORTEST_TREND_MINUTES = 5;
+
 const { values } = parseArgs({
   options: {
     minutes: { type: "string", default: "10" },
@@ -35,18 +38,24 @@ console.log(`answered by     own cache ${percent(result.local)}, peer ${percent(
 console.log(`time            median ${millis(0.5)}, 99% ${millis(0.99)}, longest ${millis(1)}`);
 
 const problems = [...result.failures, ...result.wrong.map((url) => `wrong bytes for ${url}`)];
-for (const measure of ["threads", "sockets", "megabytes"]) {
+const measures = [
+  ["threads", "threads", result.usage],
+  ["sockets", "sockets", result.usage],
+  ["resident KB", "resident", result.usage],
+  ["live heap KB", "heap", result.heaps],
+];
+for (const [label, field, series] of minutes >= SHORTEST_TREND_MINUTES ? measures : []) {
   // The first quarter is warm-up.
   const quarters = [1, 2, 3].map((quarter) => {
-    const length = result.usage.length / 4;
-    const samples = result.usage.slice(quarter * length, (quarter + 1) * length).flat();
+    const length = series.length / 4;
+    const samples = series.slice(quarter * length, (quarter + 1) * length).flat();
     return quantile(
-      samples.map((sample) => sample[measure]),
+      samples.map((sample) => sample[field]),
       0.5,
     );
   });
-  console.log(`${measure.padEnd(16)}${quarters.join(", ")} (medians of the last three quarters)`);
-  if (quarters[2] > quarters[0] * GROWTH_ALLOWED) problems.push(`${measure} grew`);
+  console.log(`${label.padEnd(16)}${quarters.join(", ")} (medians of the last three quarters)`);
+  if (quarters[2] > quarters[0] * GROWTH_ALLOWED) problems.push(`${label} grew`);
 }
 for (const problem of problems) console.error(problem);
 process.exitCode = problems.length ? 1 : 0;

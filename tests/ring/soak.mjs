@@ -1,6 +1,8 @@
 // Steady load on a LAN of real agents while faults take turns. Every answer is checked byte for byte.
+import { execFile } from "node:child_process";
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import { GATEWAY, Lan } from "./lan.mjs";
 import { contentOf, startOrigin } from "./origin.mjs";
 
@@ -14,8 +16,8 @@ const REQUESTS_A_FILE = 8;
 /** These agents are never restarted, so that a leak in them has the whole run to show. */
 const SURVIVORS = 2;
 
-/** Small enough that the stores are full, and evict, for most of a long run. */
-const SETTINGS = { cache: { size: "64MB", reserve: "0" } };
+/** Small enough that disk and memory are full, and evict, for most of a long run. */
+const SETTINGS = { cache: { size: "64MB", memory: "4MB", reserve: "0" } };
 
 /** A linear congruential generator, so that every run asks for the same files. */
 function seeded(seed) {
@@ -41,8 +43,16 @@ function usageOf(pid) {
   return {
     threads: field("Threads"),
     sockets: descriptors.filter((stat) => stat?.isSocket()).length,
-    megabytes: Math.round(field("VmRSS") / 1024),
+    resident: field("VmRSS"),
   };
+}
+
+/** What is still reachable after a full collection, which shows a leak long before the process grows. */
+async function heapOf(pid) {
+  const { stdout } = await promisify(execFile)("jcmd", [pid, "GC.class_histogram"], {
+    maxBuffer: 1 << 24,
+  });
+  return { heap: Math.round(/^Total +\d+ +(\d+)/m.exec(stdout)[1] / 2 ** 10) };
 }
 
 /** The users: they ask whichever agents are in `awake`. */
@@ -123,11 +133,16 @@ function faultsOn(hosts, users, hold) {
 async function drive(hosts, origin, { seconds, holdSeconds, quiet }) {
   const users = new Users(hosts);
   const usage = [];
+  const heaps = [];
   const faults = {};
   const survivors = hosts.slice(0, SURVIVORS).map((host) => host.agent.pid);
   const timers = [
     setInterval(() => users.ask(), 1000 / REQUESTS_A_SECOND),
     setInterval(() => usage.push(survivors.map(usageOf)), 1000),
+    setInterval(
+      () => heaps.push(Promise.all(survivors.map(heapOf))),
+      Math.max(45, seconds / 13) * 1000,
+    ),
   ];
   try {
     const hold = () => sleep(holdSeconds * 1000);
@@ -144,7 +159,13 @@ async function drive(hosts, origin, { seconds, holdSeconds, quiet }) {
     timers.forEach(clearInterval);
   }
   await users.finish();
-  return { ...users.tally, originRequests: origin.requests, faults, usage };
+  return {
+    ...users.tally,
+    originRequests: origin.requests,
+    faults,
+    usage,
+    heaps: await Promise.all(heaps),
+  };
 }
 
 /**

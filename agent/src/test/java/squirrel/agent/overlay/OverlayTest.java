@@ -51,7 +51,10 @@ class OverlayTest {
     for (int i = 0; i < 20; i++) {
       ObjectId key = new ObjectId(random.nextLong(), random.nextLong());
       for (TestNode node : nodes) {
-        assertThat(node.overlay.locate(key, Budget.of(AMPLE)).home()).isEqualTo(ideal.home(key));
+        Route route = node.overlay.locate(key, Budget.of(AMPLE));
+        assertThat(route.home())
+            .as("%s by %s from %s", key, route.path(), node.overlay.status())
+            .isEqualTo(ideal.home(key));
         Route again = node.overlay.locate(key, Budget.of(Duration.ZERO));
         assertThat(again.home()).as("without asking anybody").isEqualTo(ideal.home(key));
         assertThat(again.path()).hasSizeLessThanOrEqualTo(1);

@@ -5,6 +5,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import squirrel.protocol.id.NodeId;
 
 /**
@@ -15,7 +16,7 @@ final class Membership {
   /**
    * How long a greeted peer may be silent. Nobody waits for this, so it allows for a busy laptop.
    */
-  static final long PATIENCE_MILLIS = 3_000;
+  private static final long PATIENCE_MILLIS = 3_000;
 
   /** Gathers the losses of one moment into one round of greetings. */
   private static final long REPAIR_DELAY_MILLIS = 100;
@@ -28,6 +29,7 @@ final class Membership {
   private static final long CALLBACK_PAUSE_MILLIS = 250;
 
   private final RingTransport transport;
+  private final LongSupplier hopPatienceMillis;
   private final Runnable changed;
   private final Absentees absentees;
   private final Rumours rumours;
@@ -43,7 +45,13 @@ final class Membership {
   private int gains;
   private boolean stopped;
 
-  Membership(RingView view, RingTransport transport, Timeline timeline, Runnable changed) {
+  Membership(
+      RingView view,
+      RingTransport transport,
+      Timeline timeline,
+      LongSupplier hopPatienceMillis,
+      Runnable changed) {
+    this.hopPatienceMillis = hopPatienceMillis;
     this.view = view;
     this.transport = transport;
     this.changed = changed;
@@ -70,6 +78,14 @@ final class Membership {
 
   boolean callable() {
     return reachability.callable();
+  }
+
+  /**
+   * Whoever has asked for more patience with lookups has slow peers, and a greeting must not drop
+   * them sooner.
+   */
+  long patienceMillis() {
+    return Math.max(PATIENCE_MILLIS, 2 * hopPatienceMillis.getAsLong());
   }
 
   boolean stopped() {
@@ -144,7 +160,7 @@ final class Membership {
     transport.ask(
         peer,
         new RingMessage.Greeting(told.members(), absentees.news()),
-        PATIENCE_MILLIS,
+        patienceMillis(),
         delivery -> {
           greeting.remove(peer);
           if (stopped) {

@@ -53,7 +53,7 @@ public final class RingNode implements RingTransport.Responder {
     this.transport = transport;
     this.timeline = timeline;
     this.changed = changed;
-    membership = new Membership(view, transport, timeline, this::onChange);
+    membership = new Membership(view, transport, timeline, hopPatienceMillis, this::onChange);
     router = new Router(membership, transport, hopPatienceMillis);
     joined = view.leaves().isFull();
     turn = (int) view.self().lo();

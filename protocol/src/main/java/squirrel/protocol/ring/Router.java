@@ -40,7 +40,7 @@ final class Router {
         contact,
         new RingMessage.RouteQuery(
             new ObjectId(self.hi(), self.lo()), List.of(self), List.of(), true),
-        Membership.PATIENCE_MILLIS,
+        membership.patienceMillis(),
         delivery -> {
           if (delivery instanceof Delivery.Delivered answer
               && answer.verdict() instanceof RingMessage.Located located) {
@@ -71,7 +71,7 @@ final class Router {
     transport.ask(
         next,
         new RingMessage.RouteQuery(query.key(), visited, query.without(), query.join()),
-        query.join() ? Membership.PATIENCE_MILLIS : hopPatienceMillis.getAsLong(),
+        query.join() ? membership.patienceMillis() : hopPatienceMillis.getAsLong(),
         delivery -> {
           if (delivery instanceof Delivery.Delivered answer
               && !(answer.verdict() instanceof RingMessage.Goodbye)) {
