@@ -14,6 +14,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.overlay.Overlay;
 import squirrel.agent.overlay.RingListener;
+import squirrel.agent.share.wire.Drop;
 import squirrel.agent.share.wire.Getting;
 import squirrel.agent.share.wire.Link;
 import squirrel.agent.share.wire.Note;
@@ -21,6 +22,7 @@ import squirrel.agent.share.wire.Offer;
 import squirrel.agent.share.wire.Offers;
 import squirrel.agent.share.wire.Op;
 import squirrel.agent.share.wire.PeerReply;
+import squirrel.agent.share.wire.Vintage;
 import squirrel.agent.share.wire.Want;
 import squirrel.agent.store.Entry;
 import squirrel.agent.store.Write;
@@ -194,17 +196,22 @@ final class Heir implements RingListener {
     return false;
   }
 
-  /** Drops this node's copy for a newer version. False if it is the offer that is out of date. */
+  /**
+   * Drops this node's copy for a newer version. False if the offer is out of date, or may be: then
+   * neither is kept, and the origin decides.
+   */
   private boolean makeWayFor(Offer offer) {
     Entry own = copies.find(offer.key(), offer.form()).orElse(null);
     if (own == null || own.digest().equals(offer.version()) || offer.vintage() == null) {
       return true;
     }
-    boolean newer = offer.vintage().isNewerThan(copies.vintage(own.head()));
-    if (newer) {
-      machine.store().remove(own);
+    Vintage mine = copies.vintage(own.head());
+    if (!offer.vintage().isNewerThan(mine)) {
+      return false;
     }
-    return newer;
+    machine.store().remove(own);
+    directories.drop(new Drop(offer.key(), null));
+    return !offer.vintage().isTooCloseTo(mine);
   }
 
   private boolean hasOwn(Offer offer) {

@@ -5,10 +5,12 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
 import squirrel.agent.cache.Found;
 import squirrel.agent.http.Bodies;
+import squirrel.agent.http.Body;
 import squirrel.agent.http.Outcome;
 import squirrel.agent.http.Provenance;
 import squirrel.agent.http.Reply;
@@ -25,6 +27,7 @@ import squirrel.agent.verify.HashCheck;
 import squirrel.agent.verify.Need;
 import squirrel.agent.verify.PeerHeaders;
 import squirrel.agent.verify.Sealed;
+import squirrel.agent.verify.Seals;
 import squirrel.agent.verify.Verdict;
 
 /** Holds a member's copy to what one request needs of it, and makes it a reply for the cache. */
@@ -98,7 +101,7 @@ final class Intake {
             Bodies.empty(),
             true,
             age,
-            () -> provenance,
+            () -> marked(provenance),
             true),
         local);
   }
@@ -135,16 +138,7 @@ final class Intake {
       requireNoContradiction(copy, claims);
       Transfer transfer =
           transfer(copy, claims, new Resumption(machine, group.link(), group.customs(), wanted));
-      return new Found.Passed(
-          new Reply(
-              copy.status(),
-              copy.headers(),
-              transfer,
-              true,
-              copy.age(),
-              transfer::provenance,
-              false),
-          copy.outcome());
+      return passed(copy, copy.headers(), transfer, transfer::provenance);
     }
     Transfer transfer = transfer(copy, Claims.NONE, Transfer.Rest.NONE);
     Spools.Spool spool = machine.spools().fill(transfer);
@@ -152,16 +146,7 @@ final class Intake {
       if (judge(claims, transfer, copy, spool) == Verdict.VERIFIED && origin.isPresent()) {
         return underOriginsHeaders(origin.get(), copy, spool);
       }
-      return new Found.Passed(
-          new Reply(
-              copy.status(),
-              copy.headers(),
-              spool.release(),
-              true,
-              copy.age(),
-              transfer::provenance,
-              false),
-          copy.outcome());
+      return passed(copy, copy.headers(), spool.release(), transfer::provenance);
     } catch (IOException | RuntimeException e) {
       spool.close();
       throw e;
@@ -183,16 +168,7 @@ final class Intake {
       if (!inUrl.isEmpty() && !Need.isFromPage(wanted.call())) {
         requireVerified(inUrl, transfer, copy, spool);
         Provenance provenance = transfer.sealed().orElseThrow().provenance(true);
-        return new Found.Passed(
-            new Reply(
-                copy.status(),
-                PeerHeaders.inert(copy.headers()),
-                spool.release(),
-                true,
-                copy.age(),
-                () -> provenance,
-                false),
-            copy.outcome());
+        return passed(copy, PeerHeaders.inert(copy.headers()), spool.release(), () -> provenance);
       }
       HttpFields origin =
           witness.headers().orElseThrow(() -> new UnusableCopyException(ShareReason.NOT_VOUCHED));
@@ -215,6 +191,18 @@ final class Intake {
         Reply.fromOrigin(HttpStatus.OK_200, headers, spool.release(), true)
             .withProvenance(Provenance.OWN_SHARED),
         copy.outcome());
+  }
+
+  private Found passed(
+      Incoming copy, HttpFields headers, Body body, Supplier<Provenance> provenance) {
+    Reply reply =
+        new Reply(
+            copy.status(), headers, body, true, copy.age(), () -> marked(provenance.get()), false);
+    return new Found.Passed(reply, copy.outcome());
+  }
+
+  private Provenance marked(Provenance provenance) {
+    return wanted.need() == Need.DOWNLOAD ? Seals.asDownload(provenance) : provenance;
   }
 
   private void requireVerified(Claims claims, Transfer transfer, Incoming copy, Spools.Spool spool)

@@ -51,7 +51,8 @@ final class Requester {
     if (refusal.isPresent()) {
       return new Fetched(OwnFetch.privately(machine, call, stale, refusal.get()), Sequel.NONE);
     }
-    Demand demand = machine.experience().takeChanged(key) ? Demand.RELOAD : Demand.of(call);
+    Demand asked = stale == null ? Demand.of(call) : Demand.pastCopy(call);
+    Demand demand = machine.experience().takeChanged(key) ? Demand.RELOAD : asked;
     Wanted wanted = new Wanted(call, key, way, Need.of(machine.mode(), call), demand, stale);
     Downloads.Download download = group.downloads().begin(key);
     try {

@@ -16,6 +16,7 @@ import squirrel.agent.share.rules.Ways;
 import squirrel.agent.store.Entry;
 import squirrel.agent.store.Head;
 import squirrel.agent.verify.Need;
+import squirrel.agent.verify.Seals;
 
 /**
  * The cache's source for one request of this node's user. It works out no more than a hit needs.
@@ -64,13 +65,15 @@ final class UserSource implements Source {
   public boolean accepts(Head head) {
     Provenance provenance = head.provenance();
     if (provenance.vouched()) {
-      return true;
+      // One that only its URL vouches for has lost its type, which a page cannot do without.
+      return provenance.seal().isEmpty() || !Need.isFromPage(request);
     }
     if (group == null || head.url() == null) {
       return false;
     }
     Need need = Need.of(machine.mode(), request);
     return need != Need.VOUCHED
+        && (need != Need.DOWNLOAD || Seals.isFitForDownload(provenance))
         && (need == Need.SIGNED || head.status() == HttpStatus.OK_200)
         && Ways.of(request, machine.sites().get()) instanceof Way.Shared
         && group.copies().isInGoodStanding(provenance);

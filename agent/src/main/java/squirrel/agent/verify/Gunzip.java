@@ -19,6 +19,7 @@ public final class Gunzip {
   static final long FREE_BYTES = 16 << 20;
   static final long MAX_RATIO = 100;
   static final long MAX_BYTES = 1 << 30;
+  private static final int TRAILER_BYTES = 8;
 
   private Gunzip() {}
 
@@ -37,6 +38,7 @@ public final class Gunzip {
     CountingInputStream source =
         new CountingInputStream(Bodies.stream(Bodies.tapped(body, encoded)));
     try (OneMember in = new OneMember(source)) {
+      long header = source.getCount();
       byte[] buffer = new byte[32 * 1024];
       long total = 0;
       for (int count = in.read(buffer); count >= 0; count = in.read(buffer)) {
@@ -46,11 +48,11 @@ public final class Gunzip {
         }
         decoded.accept(ByteBuffer.wrap(buffer, 0, count));
       }
-      // Browsers stop after the first member, so a second would let a peer cut a script short.
-      if (in.lastMemberBytes() != total) {
+      // Some clients stop after the first member and others go on, so nothing may follow it.
+      ByteStreams.exhaust(source);
+      if (source.getCount() != header + in.lastMemberBytes() + TRAILER_BYTES) {
         throw new BadCopyException(Fault.BAD_ENCODING);
       }
-      ByteStreams.exhaust(source);
     } catch (ZipException | EOFException e) {
       throw new BadCopyException(Fault.BAD_ENCODING, e);
     }
@@ -62,7 +64,7 @@ public final class Gunzip {
     }
 
     long lastMemberBytes() {
-      return inf.getBytesWritten();
+      return inf.getBytesRead();
     }
   }
 }

@@ -13,12 +13,20 @@ import squirrel.agent.keys.Member;
 import squirrel.protocol.id.NodeId;
 import squirrel.protocol.wire.Json;
 
-/** Makes and checks seals, as one member of one group. */
+/**
+ * Makes and checks seals, as one member of one group.
+ *
+ * <p>A copy's stored {@link Provenance#seal} is empty for this node's own bytes, the {@link Seal}
+ * as JSON, or {@code from:} and a node id. The last two may follow {@code download:}. This is part
+ * of the store's format 1.
+ */
 public final class Seals {
   /** Keeps these signatures from standing for anything else that a member's key signs. */
   private static final byte[] CONTEXT = "squirrel copy 1\0".getBytes(UTF_8);
 
   private static final String UNSIGNED = "from:";
+
+  private static final String DOWNLOAD = "download:";
 
   private final Member member;
   private final Cache<String, Optional<Sealed>> stored =
@@ -38,10 +46,24 @@ public final class Seals {
 
   /** The sender of a copy that has no seal. */
   public static Optional<NodeId> unsignedSender(Provenance provenance) {
-    String text = provenance.seal();
+    String text = unmarked(provenance);
     return text.startsWith(UNSIGNED)
         ? Optional.of(NodeId.parse(text.substring(UNSIGNED.length())))
         : Optional.empty();
+  }
+
+  /** Notes that a peer's copy has been held to the digest, if any, that its origin declares. */
+  public static Provenance asDownload(Provenance provenance) {
+    return isFitForDownload(provenance)
+        ? provenance
+        : new Provenance(provenance.shared(), false, DOWNLOAD + provenance.seal());
+  }
+
+  /** False for a peer's copy that was taken without that check, such as an image. */
+  public static boolean isFitForDownload(Provenance provenance) {
+    return provenance.vouched()
+        || provenance.seal().isEmpty()
+        || provenance.seal().startsWith(DOWNLOAD);
   }
 
   public Sealed sign(Statement statement, @Nullable Sealed basis) {
@@ -76,10 +98,13 @@ public final class Seals {
 
   /** The seal stored with a peer's copy; empty if there is none, or it is another group's. */
   public Optional<Sealed> of(Provenance provenance) {
-    if (!provenance.seal().startsWith("{")) {
-      return Optional.empty();
-    }
-    return stored.get(provenance.seal(), this::read);
+    String text = unmarked(provenance);
+    return text.startsWith("{") ? stored.get(text, this::read) : Optional.empty();
+  }
+
+  private static String unmarked(Provenance provenance) {
+    String text = provenance.seal();
+    return text.startsWith(DOWNLOAD) ? text.substring(DOWNLOAD.length()) : text;
   }
 
   private Optional<Sealed> read(String text) {

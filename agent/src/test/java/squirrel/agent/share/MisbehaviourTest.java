@@ -415,6 +415,33 @@ class MisbehaviourTest {
   }
 
   @Test
+  void anOfferThatMayHaveBeenOvertakenOnItsWayLeavesItToTheOrigin() throws IOException {
+    start("group", 0);
+    Url url = group.homedAt(node.id(), "");
+    group.origin.serve(url.path(), REAL, FRESH);
+    node.freeze();
+    node.get(url);
+    node.advance(Duration.ofMillis(500));
+    rogue.forge(url, FORGED, FRESH);
+    rogue.offer(node.id(), url, FORGED, new Vintage(0, 0));
+    assertThat(node.get(url).bytes()).isEqualTo(REAL);
+  }
+
+  @Test
+  void aCopyTakenAsAnImageIsStillHeldToItsDigestAsADownload() throws IOException {
+    start("guarded", 0);
+    Url url = real(".sh", "X-Checksum-Sha256: " + Digest.of(REAL));
+    rogue.forge(url, FORGED, FRESH);
+    assertThat(node.get(url, "Sec-Fetch-Dest: image").bytes()).isEqualTo(FORGED);
+    assertThat(node.get(url).bytes()).isEqualTo(REAL);
+
+    Url plain = real(".sh", "X-None: 1");
+    rogue.forge(plain, REAL, FRESH);
+    assertThat(node.get(plain).cacheStatus()).isEqualTo(FROM_PEER);
+    assertThat(node.get(plain).cacheStatus()).isEqualTo("squirrel; hit; detail=local");
+  }
+
+  @Test
   void aHomeThatAcceptsAndStallsMeansTheOrigin() throws IOException {
     node = group.add(TRUSTING, "peers.patience_ms = 250");
     rogue = group.addRogue();

@@ -238,6 +238,12 @@ class SharingTest {
     a.get(url);
     origin.serve(url.path(), "new", FRESH);
     assertThat(c.get(url, "Cache-Control: max-age=50").text()).isEqualTo("new");
+
+    Url atHome = group.homedAt(b.id(), "");
+    origin.serve(atHome.path(), "old", FRESH, "Age: 100");
+    b.get(atHome);
+    origin.serve(atHome.path(), "new", FRESH);
+    assertThat(b.get(atHome, "Cache-Control: max-age=50").text()).isEqualTo("new");
   }
 
   @Test

@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
@@ -29,6 +30,7 @@ import squirrel.protocol.id.NodeId;
 final class TestNode implements AutoCloseable {
   private final Folders folders;
   private final AtomicReference<Duration> ahead = new AtomicReference<>(Duration.ZERO);
+  private volatile InstantSource clock = InstantSource.system();
   private Agent agent;
   private ProxyClient client;
 
@@ -45,7 +47,7 @@ final class TestNode implements AutoCloseable {
                 folders,
                 Map.of("HOME", folders.home().toString()),
                 false,
-                () -> Instant.now().plus(ahead.get()))
+                () -> clock.instant().plus(ahead.get()))
             .orElseThrow();
     await().atMost(TestGroup.PATIENCE).until(() -> status().peerPort() != null);
     client =
@@ -89,6 +91,11 @@ final class TestNode implements AutoCloseable {
 
   Folders folders() {
     return folders;
+  }
+
+  /** From now on, only {@link #advance} moves the clock. */
+  void freeze() {
+    clock = InstantSource.fixed(Instant.now());
   }
 
   void advance(Duration time) {

@@ -32,6 +32,18 @@ public enum Demand {
     return request.maxAge().filter(Duration::isZero).isPresent() ? REVALIDATE : NONE;
   }
 
+  /**
+   * For a request that a stored copy has failed. Any limit on age then counts: the group's copy is
+   * seldom newer.
+   */
+  public static Demand pastCopy(Call call) {
+    Demand demand = of(call);
+    CacheControl request = CacheControl.ofRequest(call.headers());
+    return demand == NONE && request.maxAge().or(request::minFresh).isPresent()
+        ? REVALIDATE
+        : demand;
+  }
+
   /** The canonical request for a URL. */
   public Call canonical(Url url, Form form, boolean release) {
     HttpFields headers =
