@@ -1,8 +1,5 @@
 package squirrel.agent.accesslog;
 
-import java.net.URL;
-
-
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Ascii;
