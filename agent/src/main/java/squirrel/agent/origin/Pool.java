@@ -57,6 +57,7 @@ final class Pool implements Closeable {
     var threads = new QueuedThreadPool(256, 2, 30_000);
     threads.setName("origin");
     threads.setDaemon(true);
+    threads.setMaxEvictCount(threads.getMaxThreads());
     threads.setStopTimeout(200);
     connector.setSelectors(1);
     connector.setSslContextFactory(new Engines(tls));

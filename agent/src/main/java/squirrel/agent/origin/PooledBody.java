@@ -22,6 +22,7 @@ final class PooledBody implements Body {
   private final Runnable wake =
       Invocable.from(Invocable.InvocationType.NON_BLOCKING, ready::release);
   private final Request request;
+  private final Object lock;
   private final Content.Source source;
   private final long length;
   private final Moves moves;
@@ -34,6 +35,7 @@ final class PooledBody implements Body {
   PooledBody(Request request, Content.Source source, long length, Moves moves) {
     this.moves = moves;
     this.request = request;
+    this.lock = Exclusive.lockOf(request);
     this.source = source;
     this.length = length;
   }
@@ -41,7 +43,9 @@ final class PooledBody implements Body {
   @SuppressWarnings(
       "FutureReturnValueIgnored") // It only tells whether the exchange had ended already.
   static void abort(Request request) {
-    request.abort(new IOException("cancelled"));
+    synchronized (Exclusive.lockOf(request)) {
+      request.abort(new IOException("cancelled"));
+    }
   }
 
   @Override
@@ -52,7 +56,7 @@ final class PooledBody implements Body {
   @Override
   public @Nullable ByteBuffer next() throws IOException {
     while (true) {
-      synchronized (this) {
+      synchronized (lock) {
         reader = Thread.currentThread();
         release();
         if (closed) {
@@ -69,11 +73,16 @@ final class PooledBody implements Body {
   }
 
   @Override
-  public synchronized void close() {
-    if (closed) {
-      return;
+  public void close() {
+    synchronized (lock) {
+      if (!closed) {
+        closed = true;
+        end();
+      }
     }
-    closed = true;
+  }
+
+  private void end() {
     // A reader that another thread cancels may still be using its buffer, which must then not
     // return to the pool.
     if (Thread.currentThread().equals(reader)) {

@@ -23,8 +23,8 @@ import org.eclipse.jetty.io.EndPoint;
 /**
  * HTTP/2 where TLS agrees on it, and else HTTP/1.1.
  *
- * <p>Jetty's dynamic transport does the choosing. It is wrapped because only under the HTTP/1.1
- * transport does the parser keep the case of header values.
+ * <p>Jetty's dynamic transport makes the HTTP/2 connections. It is wrapped because only under the
+ * HTTP/1.1 transport does the parser keep the case of header values.
  */
 final class Protocols extends HttpClientTransportOverHTTP {
   private static final int STREAM_WINDOW = 4 << 20;
@@ -72,9 +72,11 @@ final class Protocols extends HttpClientTransportOverHTTP {
   @Override
   public org.eclipse.jetty.io.Connection newConnection(
       EndPoint endPoint, Map<String, Object> context) throws IOException {
-    // A server that knows no ALPN speaks HTTP/1.1.
-    context.putIfAbsent(ClientConnector.APPLICATION_PROTOCOL_CONTEXT_KEY, "http/1.1");
-    return choosing.newConnection(endPoint, context);
+    boolean multiplexed =
+        "h2".equals(context.get(ClientConnector.APPLICATION_PROTOCOL_CONTEXT_KEY));
+    return multiplexed
+        ? choosing.newConnection(endPoint, context)
+        : customize(new Exclusive(endPoint, context), context);
   }
 
   /**

@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutorService;
@@ -193,6 +194,29 @@ class OriginClientTest {
         });
 
     assertThat(failureOf(get(url(secure, "/cut")))).contains(Failure.CUT_OFF);
+  }
+
+  @Test
+  void cancellingSomeFetchesNeverDamagesOthers() throws Exception {
+    String whole = "0123456789".repeat(300);
+    origin.serve("/a", whole);
+    Callable<Long> mixed =
+        () -> {
+          long damaged = 0;
+          for (int i = 0; i < 60; i++) {
+            client.fetch(get(origin.http("/a"))).body().close();
+            damaged += text(client.fetch(get(origin.http("/a")))).equals(whole) ? 0 : 1;
+          }
+          return damaged;
+        };
+    ExecutorService threads = Executors.newFixedThreadPool(8);
+    try {
+      for (Future<Long> damaged : threads.invokeAll(Collections.nCopies(8, mixed))) {
+        assertThat(damaged.get()).isZero();
+      }
+    } finally {
+      threads.shutdown();
+    }
   }
 
   @Test
