@@ -14,7 +14,7 @@ const CASES = [
   { name: "10 KB, TLS", file: "10KB", goal: 0.7, tls: true },
   { name: "1 MB, TLS", file: "1MB", goal: 0.7, tls: true },
 ];
-const WARM_UP_SECONDS = 10;
+const WARM_UP_RUNS = 5;
 
 export async function run({ rounds, seconds }) {
   const origin = await servers.startOrigin();
@@ -68,7 +68,8 @@ async function hashOverTls(agent, { port, authorization }, file) {
 /** Debian's Varnish and Squid cannot end TLS. */
 async function measure({ file, tls }, caches, { rounds, seconds }) {
   const names = tls ? ["nginx", "squirrel"] : Object.keys(caches);
-  await wrk(caches.squirrel, file, { seconds: WARM_UP_SECONDS, tls });
+  // Several runs, since opening and closing connections makes the JIT compile some code again.
+  await interleave(WARM_UP_RUNS, { warm: () => wrk(caches.squirrel, file, { seconds, tls }) });
   const contender = (name) => [name, () => wrk(caches[name], file, { seconds, tls })];
   return interleave(rounds, Object.fromEntries(names.map(contender)));
 }

@@ -20,7 +20,7 @@ const BENCHMARKS = {
 function usage(code) {
   const names = Object.entries(BENCHMARKS).map(([name, what]) => `  ${name.padEnd(7)}${what}`);
   const say = code === 0 ? console.log : console.error;
-  say(["usage: bench/run [--rounds 5] [--seconds 3] [NAME...]", ...names].join("\n"));
+  say(["usage: bench/run [--rounds 5] [--seconds 2] [NAME...]", ...names].join("\n"));
   process.exit(code);
 }
 
@@ -28,7 +28,7 @@ const { values, positionals } = parseArgs({
   strict: false,
   options: {
     rounds: { type: "string", default: "5" },
-    seconds: { type: "string", default: "3" },
+    seconds: { type: "string", default: "2" },
   },
 });
 const { help, ...numbers } = values;

@@ -1,14 +1,16 @@
+import fs from "node:fs";
+import path from "node:path";
 import { startGroup } from "../tests/lib/agent.mjs";
 import { makeCertificate } from "../tests/lib/nginx.mjs";
 import { atMost, interleave, median, number, ratios, spread } from "./lib/figures.mjs";
 import { FAR, startUplink } from "./lib/lan.mjs";
-import { track } from "./lib/processes.mjs";
+import { output, track } from "./lib/processes.mjs";
 import { startSquid } from "./lib/servers.mjs";
 import { buildSite } from "./lib/site.mjs";
 import { browserOf, load, plainBrowser, publish } from "./lib/visits.mjs";
 
 const AGENTS = 4;
-const EXERCISES = 12;
+const EXERCISES = 50;
 const MODES = [
   { name: "group", mode: "group", host: "hashes", cold: 1.1, warm: 0.25 },
   { name: "guarded", mode: "guarded", host: "hashes", cold: 1.1 },
@@ -16,15 +18,24 @@ const MODES = [
   { name: "strict", mode: "strict", host: "hashes" },
 ];
 
-/** Agents run all day, so their code is compiled: some loads from a nearby origin stand for that. */
-async function exercise(agents, hosts) {
-  for (const agent of agents.slice(0, 2)) {
-    const browser = await browserOf(agent);
-    for (const [index, host] of hosts.entries()) {
-      await agent.configure({ verify: { mode: MODES[index % MODES.length].mode } });
-      await browser.visit(`https://${host}/index.html`, () => {});
+/** Agents run all day, so their code is compiled. Loads by curl from a nearby origin stand for that. */
+async function exercise(agents, site, host) {
+  const urls = site.names.flatMap((name) => ["-o", "/dev/null", `https://${host}/${name}`]);
+  for (let turn = 0; turn < EXERCISES; turn++) {
+    await reset(agents, MODES[turn % MODES.length].mode);
+    for (const agent of [agents[turn % 2], agents[1 - (turn % 2)]]) {
+      const ca = path.join(agent.home, "ca.pem");
+      fs.writeFileSync(ca, agent.ca);
+      const proxy = ["--noproxy", "", "-x", `127.0.0.1:${agent.proxyPort}`, "--cacert", ca];
+      await output(["curl", "-fsS", "--parallel", "--compressed", ...proxy, ...urls]);
     }
-    await browser.close();
+  }
+}
+
+async function reset(agents, mode) {
+  for (const agent of agents) {
+    await agent.control("cache.clear");
+    await agent.configure({ verify: { mode } });
   }
 }
 
@@ -34,14 +45,14 @@ export async function run({ rounds }) {
   const names = (kind, length) => Array.from({ length }, (_, n) => `${kind}${n}.test`);
   const unused = { hashes: names("hashes", 3 * rounds), silent: names("silent", 2 * rounds) };
   const hosts = Object.values(unused).flat();
-  const nearHosts = names("hashes-near", EXERCISES);
+  const nearHost = "hashes-near.test";
   const ca = makeCertificate(["Benchmark root"]);
   const { prefix, roundTrip } = await startUplink();
   const origin = await publish(site, { ca, hosts, address: FAR, prefix });
-  const nearby = await publish(site, { ca, hosts: nearHosts });
+  const nearby = await publish(site, { ca, hosts: [nearHost] });
   const squid = await startSquid(FAR, hosts);
   const settings = {
-    sites: { add: [...hosts, ...nearHosts] },
+    sites: { add: [...hosts, nearHost] },
     origin: {
       ca_file: ca.cert,
       resolve: { ...origin.settings.origin.resolve, ...nearby.settings.origin.resolve },
@@ -49,7 +60,7 @@ export async function run({ rounds }) {
     },
   };
   const agents = track(...(await startGroup(AGENTS, settings)));
-  await exercise(agents, nearHosts);
+  await exercise(agents, site, nearHost);
 
   /** The page's time, and the origin's bytes for it. */
   const visit = async (browser, url) => {
@@ -59,7 +70,7 @@ export async function run({ rounds }) {
   };
   const contenders = {
     direct: () => visit(plainBrowser(origin, FAR), `https://${hosts[0]}`),
-    nearby: () => visit(plainBrowser(nearby, "127.0.0.1"), `https://${nearHosts[0]}`),
+    nearby: () => visit(plainBrowser(nearby, "127.0.0.1"), `https://${nearHost}`),
     async squid() {
       const url = `http://${unused.silent.pop()}`;
       const browser = () => plainBrowser(origin, FAR, `--proxy-server=127.0.0.1:${squid.port}`);
@@ -69,10 +80,7 @@ export async function run({ rounds }) {
   for (const { name, mode, host } of MODES) {
     contenders[name] = async () => {
       const url = `https://${unused[host].pop()}`;
-      for (const agent of agents) {
-        await agent.control("cache.clear");
-        await agent.configure({ verify: { mode } });
-      }
+      await reset(agents, mode);
       return {
         cold: await visit(browserOf(agents[0]), url),
         warm: await visit(browserOf(agents[1]), url),

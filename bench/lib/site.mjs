@@ -66,6 +66,7 @@ export function buildSite() {
     `yes/${name} ${createHash("sha256").update(body).digest("hex")};`;
   return {
     count: files.length,
+    names: files.map(([name]) => name),
     bytesSent: sent.reduce((sum, [, body]) => sum + body.length, 0),
     files: new Map([...files, ...sent]),
     http: `map_hash_bucket_size 128; map $host $declares { ~^hashes yes; }

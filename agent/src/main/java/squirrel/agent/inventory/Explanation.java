@@ -4,12 +4,17 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import org.eclipse.jetty.http.HttpFields;
 import org.jspecify.annotations.Nullable;
 import squirrel.agent.config.Sites;
 import squirrel.agent.config.Sizes;
+import squirrel.agent.http.Call;
+import squirrel.agent.http.Client;
 import squirrel.agent.http.Outcome;
 import squirrel.agent.http.Reason;
 import squirrel.agent.http.Url;
+import squirrel.agent.share.rules.Way;
+import squirrel.agent.share.rules.Ways;
 
 /**
  * Why a URL is or is not stored and shared.
@@ -112,6 +117,7 @@ public record Explanation(
               + url.host()
               + "` lists it.");
     }
-    return List.of();
+    Way way = Ways.of(Call.of("GET", url, HttpFields.EMPTY, Client.TOOL), sites);
+    return way instanceof Way.Local local ? List.of(local.reason().sentence()) : List.of();
   }
 }

@@ -27,6 +27,7 @@ import squirrel.agent.http.Provenance;
 import squirrel.agent.http.Reason;
 import squirrel.agent.http.Url;
 import squirrel.agent.rules.Unstorable;
+import squirrel.agent.share.rules.ShareReason;
 import squirrel.agent.store.Head;
 import squirrel.agent.store.Limits;
 import squirrel.agent.store.Store;
@@ -111,6 +112,12 @@ class InventoryTest {
             "0 s ago, a GET went to the origin (status 200).",
             Unstorable.SET_COOKIE.sentence());
     assertThat(why(LISTED + "?user=2").reason()).isNull();
+  }
+
+  @Test
+  void saysThatAQueryKeepsACopyLocalEvenWithNoRequestOnRecord() throws IOException {
+    put(LISTED + "?user=1", 0, Provenance.LOCAL);
+    assertThat(why(LISTED + "?user=1").sentences()).endsWith(ShareReason.QUERY.sentence());
   }
 
   @Test
