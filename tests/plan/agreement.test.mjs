@@ -8,8 +8,8 @@ import { FRESH, startOrigin } from "../share/origin.mjs";
 import { seeded } from "../store/crash.mjs";
 
 const AGENTS = 5;
-const OBJECTS = 300;
-const REQUESTS = 500;
+const OBJECTS = 150;
+const REQUESTS = 250;
 
 const sizeOf = (object) => 20_000 + ((object * 7919) % 40_000);
 

@@ -3,12 +3,14 @@ package squirrel.agent.accesslog;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
+import com.google.common.base.Ascii;
 import com.google.common.base.Strings;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -24,6 +26,9 @@ import squirrel.agent.store.Head;
 /** The fields of a HAR entry that decide caching. Any may be missing. */
 record HarEntry(
     @Nullable String startedDateTime, @Nullable Request request, @Nullable Response response) {
+  private static final Pattern METHOD = Pattern.compile("[A-Z_-]+");
+  private static final Pattern BARE_OFFSET = Pattern.compile("([+-]\\d\\d)(\\d\\d)$");
+
   record Header(@Nullable String name, @Nullable String value) {}
 
   record Request(@Nullable String method, @Nullable String url, @Nullable List<Header> headers) {}
@@ -55,16 +60,20 @@ record HarEntry(
     }
     Instant time = time();
     HttpFields sent = fields(request.headers());
-    String url = request.url().replace(" ", "%20");
+    String method = Ascii.toUpperCase(request.method().strip());
+    if (!METHOD.matcher(method).matches()) {
+      throw new BadLine("the method is not a word like GET");
+    }
+    String url = request.url().strip().replace(" ", "%20");
     return new LogEntry(
         time.toEpochMilli(),
         client,
-        request.method(),
+        method,
         url,
         response.status(),
         LineFormat.size(Long.toString(response.size())),
         sent.get(HttpHeader.REFERER),
-        judge(request.method(), url, sent, response, time));
+        judge(method, url, sent, response, time));
   }
 
   /** The agent's own rules; null when the entry has no headers for them to go by. */
@@ -99,8 +108,11 @@ record HarEntry(
 
   private Instant time() throws BadLine {
     try {
-      return Instant.ofEpochMilli(
-          OffsetDateTime.parse(Strings.nullToEmpty(startedDateTime)).toInstant().toEpochMilli());
+      String iso =
+          BARE_OFFSET
+              .matcher(Strings.nullToEmpty(startedDateTime).strip().replace(' ', 'T'))
+              .replaceFirst("$1:$2");
+      return Instant.ofEpochMilli(OffsetDateTime.parse(iso).toInstant().toEpochMilli());
     } catch (DateTimeException | ArithmeticException e) {
       throw new BadLine("startedDateTime is not like 2015-05-17T10:05:03.000Z");
     }
@@ -110,7 +122,7 @@ record HarEntry(
     HttpFields.Mutable fields = HttpFields.build();
     for (Header header : headers == null ? List.<Header>of() : headers) {
       if (header != null && header.name() != null && header.value() != null) {
-        fields.add(header.name(), header.value());
+        fields.add(header.name().strip(), header.value().strip());
       }
     }
     return fields.asImmutable();

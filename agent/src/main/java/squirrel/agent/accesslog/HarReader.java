@@ -7,8 +7,12 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.google.common.base.Ascii;
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
@@ -35,7 +39,7 @@ final class HarReader {
   }
 
   void read(InputStream in) throws IOException {
-    try (JsonParser parser = JSON.createParser(in)) {
+    try (JsonParser parser = JSON.createParser(decoded(in))) {
       parser.nextToken();
       if (!enter(parser, "log", JsonToken.START_OBJECT)
           || !enter(parser, "entries", JsonToken.START_ARRAY)) {
@@ -49,7 +53,7 @@ final class HarReader {
               .formatted(file, line, Remarks.excerpt(e.getOriginalMessage())));
     }
     if (requests == 0) {
-      throw new LogException(file + " is a HAR file with no usable request");
+      throw remarks.nothingUsable(file, "HAR");
     }
     remarks.format("HAR");
   }
@@ -79,6 +83,20 @@ final class HarReader {
     } catch (BadLine e) {
       remarks.skip(file, line, e.why(), "");
     }
+  }
+
+  /** Bytes are taken one for one, which tells URLs apart as well in Latin-1 as in UTF-8. */
+  private static Reader decoded(InputStream in) throws IOException {
+    Reader reader =
+        new BufferedReader(
+            new InputStreamReader(in, LogText.wideCharset(LogText.peek(in, 2)).orElse(ISO_8859_1)));
+    int character;
+    do {
+      reader.mark(1);
+      character = reader.read();
+    } while (character > Ascii.MAX);
+    reader.reset();
+    return reader;
   }
 
   /** Moves to the value of a field of the current object. */

@@ -1,5 +1,6 @@
 package squirrel.agent.accesslog;
 
+import com.google.common.base.Ascii;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,7 @@ public record LogEntry(
   }
 
   public LogEntry {
+    method = Ascii.toUpperCase(method);
     url = url.replace(" ", "%20");
     page = page == null || page.isEmpty() || page.equals("-") ? null : page;
   }

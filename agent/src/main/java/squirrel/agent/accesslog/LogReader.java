@@ -125,7 +125,7 @@ public final class LogReader {
               + " is in no known format. Squirrel reads Squid's native log, Common and Combined Log"
               + " Format, W3C extended logs and HAR files, plain or gzipped");
     } else if (requests == 0) {
-      throw new LogException(file + " is a " + format.name() + " log with no usable request");
+      throw remarks.nothingUsable(file, format.name());
     }
   }
 }

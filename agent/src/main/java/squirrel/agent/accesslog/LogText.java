@@ -112,7 +112,7 @@ final class LogText {
     return new Line(++number, text, ended);
   }
 
-  private static Optional<Charset> wideCharset(byte[] start) {
+  static Optional<Charset> wideCharset(byte[] start) {
     if (start.length < 2) {
       return Optional.empty();
     } else if ((start[0] == -1 && start[1] == -2) || (start[0] != 0 && start[1] == 0)) {

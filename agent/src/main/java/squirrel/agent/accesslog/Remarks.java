@@ -59,6 +59,17 @@ public final class Remarks {
     }
   }
 
+  LogException nothingUsable(String file, String format) {
+    String why =
+        first.stream()
+            .filter(line -> line.file.equals(file))
+            .findFirst()
+            .map(line -> "; line " + line.line + ": " + line.why)
+            .orElse("");
+    return new LogException(
+        file + " is in the " + format + " format, but has no usable request" + why);
+  }
+
   /** Text from a log, safe for a terminal and without a query, which may hold a secret. */
   public static String excerpt(String text) {
     int query = text.indexOf('?');

@@ -25,6 +25,11 @@ record Copy(Revision revision, long freshUntil, Purpose purpose) {
     return revision.tag() == other.tag();
   }
 
+  /** This and {@link #as} let nodes share one instance, which counts at millions of copies. */
+  Copy until(long time) {
+    return time == freshUntil ? this : new Copy(revision, time, purpose);
+  }
+
   Copy as(Purpose other) {
     return other == purpose ? this : new Copy(revision, freshUntil, other);
   }

@@ -147,9 +147,10 @@ final class Dialogue {
     if (source == null) {
       return null;
     }
-    Copy copy = new Copy(trip.wanted, trip.now + delegate.remainingMillis(), Copy.Purpose.BROWSED);
+    Copy copy =
+        requireNonNull(source.copyOf(trip.wanted)).until(trip.now + delegate.remainingMillis());
     if (delegate.revalidate()) {
-      copy = trip.toOrigin(source.copyOf(trip.wanted), conditions);
+      copy = trip.toOrigin(copy, conditions);
       source.keep(copy);
     }
     send(source, delegate.peers());

@@ -175,6 +175,17 @@ class LogReaderTest {
   }
 
   @Test
+  void aHarFileIsReadInAnyEncodingAndWithLooserDates() throws IOException {
+    String loose =
+        HAR.replace("17T12:05:03.000+02:00", "17 12:05:03+0200")
+            .replace("GET", " get")
+            .replace("body\"", "caf\u00e9\"");
+    for (Charset charset : List.of(UTF_8, ISO_8859_1, StandardCharsets.UTF_16)) {
+      assertThat(read(loose.getBytes(charset))).isEqualTo(read(HAR));
+    }
+  }
+
+  @Test
   void aHarFileThatIsCutShortGivesItsWholeEntries() throws IOException {
     assertThat(read(HAR.substring(0, HAR.indexOf("private")))).hasSize(1);
     assertThat(remarks.skipped()).isEqualTo(1);
@@ -186,6 +197,7 @@ class LogReaderTest {
       value = {
         "''|is empty",
         "Dear diary|no known format",
+        "{\"log\": {\"entries\": [{}]}}|line 1: the entry lacks its request",
         "{\"a\": 1}|no log.entries",
         "{\"log\": ]|not a valid HAR file, at line 1",
         "#Fields: date time cs-method cs-uri sc-status|no c-ip"
