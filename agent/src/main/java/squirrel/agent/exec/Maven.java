@@ -23,7 +23,6 @@ import squirrel.agent.keys.Secret;
  * added. The user's own settings, with their passwords, are read and nothing more.
  */
 final class Maven implements PackageManager {
-  private static final String DEFAULT_REPOSITORY = "https://maven-default.invalid/";
 
   @Override
   public String programs() {
@@ -44,10 +43,9 @@ final class Maven implements PackageManager {
             invocation.upwards("pom.xml"),
             globalSettings(invocation).stream());
     return Stream.concat(
-        Stream.of(DEFAULT_REPOSITORY),
-        files
-            .flatMap(file -> Xml.parse(invocation.read(file)).stream())
-            .flatMap(Maven::repositories));
+            program(invocation).flatMap(BuiltInServers::mavenSuperPom).stream(),
+            files.flatMap(file -> Xml.parse(invocation.read(file)).stream()))
+        .flatMap(Maven::repositories);
   }
 
   @Override
@@ -115,13 +113,17 @@ final class Maven implements PackageManager {
 
   private static Optional<Path> globalSettings(Invocation invocation) {
     Stream<Path> named = invocation.paths(invocation.options("-gs", "--global-settings"));
+    return named.findFirst().or(() -> program(invocation).flatMap(Maven::settingsBeside));
+  }
+
+  private static Optional<Path> program(Invocation invocation) {
     String program =
         invocation.command().stream()
             .limit(1)
             .filter(word -> word.endsWith("/mvn"))
             .findFirst()
             .orElse("mvn");
-    return named.findFirst().or(() -> invocation.find(program).flatMap(Maven::settingsBeside));
+    return invocation.find(program);
   }
 
   private static Optional<Path> settingsBeside(Path program) {

@@ -8,7 +8,8 @@ import java.util.stream.Stream;
 
 /** npm's settings, which pnpm and Yarn 1 share: variables, and every {@code .npmrc} in force. */
 final class Npm implements PackageManager {
-  private static final String DEFAULT_REGISTRY = "https://npm-default.invalid/";
+  /** These are not worth the wait for npm: they never run it. */
+  private static final String OTHER_TOOLS = "curl|wget|pip3?|apt|apt-get";
 
   @Override
   public String programs() {
@@ -17,7 +18,13 @@ final class Npm implements PackageManager {
 
   @Override
   public Stream<String> serverSettings(Invocation invocation) {
-    return Stream.concat(Stream.of(DEFAULT_REGISTRY), values(invocation, "(?:@[^=]*:)?registry"));
+    Stream<String> named = values(invocation, "(?:@[^=]*:)?registry");
+    boolean needsDefault =
+        values(invocation, "registry").findAny().isEmpty()
+            && (invocation.runs(programs()) || !invocation.runs(OTHER_TOOLS));
+    return needsDefault
+        ? Stream.concat(named, BuiltInServers.npmRegistry(invocation).stream())
+        : named;
   }
 
   @Override

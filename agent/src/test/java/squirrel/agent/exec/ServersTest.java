@@ -14,6 +14,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
@@ -45,6 +47,44 @@ class ServersTest {
         Map.of("SCOPED", "scoped.test", "NPM_CONFIG_REGISTRY", "https://a:b@Variable.test:8443"));
     assertThat(found("npm", "ci", "--registry=https://option.test"))
         .containsExactlyInAnyOrder("user.test", "scoped.test", "variable.test", "option.test");
+  }
+
+  @Test
+  void withoutSettingsTheInstalledToolsNameTheirOwnServers() throws IOException {
+    write(
+        "tools/bin/npm",
+        "#!/bin/sh\n[ \"$1 $2 $3\" = 'config get registry' ] && echo https://npm.test/\n");
+    write("tools/bin/mvn", "");
+    write("tools/lib/other.jar", "");
+    for (String tool : List.of("npm", "mvn")) {
+      assertThat(home.resolve("tools/bin/" + tool).toFile().setExecutable(true)).isTrue();
+    }
+    try (var jar =
+        new ZipOutputStream(
+            Files.newOutputStream(home.resolve("tools/lib/maven-model-builder-3.jar")))) {
+      jar.putNextEntry(new ZipEntry("org/apache/maven/model/pom-4.0.0.xml"));
+      jar.write(
+          "<project><repository><url>https://maven.test/m2</url></repository></project>"
+              .getBytes(UTF_8));
+    }
+    environment.put("PATH", home.resolve("tools/bin").toString());
+    assertThat(found("make")).containsExactlyInAnyOrder("npm.test", "maven.test");
+    assertThat(found("curl")).containsExactly("maven.test");
+  }
+
+  @Test
+  void theRealNpmAndMavenEachNameOneServer() {
+    var invocation =
+        new Invocation(
+            List.of("make"),
+            Map.of("PATH", System.getenv("PATH"), "HOME", home.toString()),
+            home,
+            home);
+    assertThat(BuiltInServers.npmRegistry(invocation))
+        .hasValueSatisfying(url -> assertThat(url).matches("https?://\\S+\\s*"));
+    Path mvn = invocation.find("mvn").orElseThrow();
+    assertThat(Xml.descendants(BuiltInServers.mavenSuperPom(mvn).orElseThrow(), "repository"))
+        .hasSize(1);
   }
 
   @Test
