@@ -2,6 +2,9 @@
 
 const VERSION = 1;
 
+/** @type {Set<string>} the keys that a newer extension wrote */
+const newer = new Set();
+
 /**
  * @template T
  * @param {"enabled" | "hosts"} key
@@ -12,15 +15,20 @@ export async function load(key, fallback) {
   const stored = /** @type {{version: number, value: T} | undefined} */ (
     (await chrome.storage.local.get(key))[key]
   );
-  if (stored && stored.version !== VERSION)
-    console.warn(`Ignoring "${key}": its format ${stored.version} is not ${VERSION}.`);
+  if (stored && stored.version > VERSION) {
+    newer.add(key);
+    console.error(
+      `A newer Squirrel saved "${key}", in format ${stored.version}. It is left as it is; upgrade to use it.`,
+    );
+  }
   return stored?.version === VERSION ? stored.value : fallback;
 }
 
 /**
+ * Saves a value, unless that would overwrite a newer extension's.
  * @param {"enabled" | "hosts"} key
  * @param {unknown} value
  */
-export function save(key, value) {
-  return chrome.storage.local.set({ [key]: { version: VERSION, value } });
+export async function save(key, value) {
+  if (!newer.has(key)) await chrome.storage.local.set({ [key]: { version: VERSION, value } });
 }
