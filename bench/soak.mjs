@@ -1,5 +1,6 @@
 // Eight real agents in network namespaces under steady load, with faults or, given --quiet, without.
 // usage: tests/isolate node bench/soak.mjs [--minutes 10] [--agents 8] [--quiet]
+// SIGTERM ends it after the present fault, with its figures so far.
 import { parseArgs } from "node:util";
 import { soak } from "../tests/ring/soak.mjs";
 
@@ -22,7 +23,10 @@ if (!(minutes >= 1 && minutes <= 1440 && Number.isInteger(agents) && agents >= 3
   process.exit(2);
 }
 
-const result = await soak({ agents, seconds: minutes * 60, holdSeconds: 15, quiet: values.quiet });
+const early = new AbortController();
+process.once("SIGTERM", () => early.abort());
+const plan = { seconds: minutes * 60, holdSeconds: 15, quiet: values.quiet, signal: early.signal };
+const result = await soak({ agents, ...plan });
 
 const quantile = (numbers, q) =>
   numbers.toSorted((a, b) => a - b)[Math.floor(q * (numbers.length - 1))];

@@ -102,7 +102,10 @@ export class Lan {
 
   /** Starts the agents of `hosts` in this LAN's one group. They have only mDNS to meet by. */
   async startInGroup(hosts) {
-    await Promise.all(hosts.map((host) => host.start()));
+    // Two at a time, or on a small machine none would be up in time.
+    for (let i = 0; i < hosts.length; i += 2) {
+      await Promise.all(hosts.slice(i, i + 2).map((host) => host.start()));
+    }
     for (const { agent } of hosts) {
       if (this.code) await agent.control("group.join", { code: this.code });
       else this.code = (await agent.control("group.create")).code;

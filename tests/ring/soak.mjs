@@ -130,7 +130,7 @@ function faultsOn(hosts, users, hold) {
   };
 }
 
-async function drive(hosts, origin, { seconds, holdSeconds, quiet }) {
+async function drive(hosts, origin, { seconds, holdSeconds, quiet, signal }) {
   const users = new Users(hosts);
   const usage = [];
   const heaps = [];
@@ -149,6 +149,7 @@ async function drive(hosts, origin, { seconds, holdSeconds, quiet }) {
     const kinds = quiet ? [] : Object.entries(faultsOn(hosts, users, hold));
     const end = Date.now() + seconds * 1000;
     for (let turn = 0; Date.now() < end || turn < kinds.length; turn++) {
+      if (signal?.aborted) break;
       await sleep(holdSeconds * 500);
       if (quiet) continue;
       const [name, fault] = kinds[turn % kinds.length];
@@ -170,7 +171,7 @@ async function drive(hosts, origin, { seconds, holdSeconds, quiet }) {
 
 /**
  * Runs for at least `seconds`, and until each kind of fault has had a turn of `holdSeconds`; with
- * `quiet` there are none. It fails unless the ring is whole again at the end.
+ * `quiet` there are none, and `signal` ends it early. It fails unless the ring is whole again at the end.
  */
 export async function soak({ agents, ...plan }) {
   const lan = new Lan();
