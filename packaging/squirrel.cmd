@@ -16,8 +16,8 @@ if exist "%JAVA_HOME%\bin\java.exe" (
 
 set "SQUIRREL_FLAGS=-XX:+UseSerialGC -Xmx512m"
 if "%~1"=="run" set "SQUIRREL_FLAGS=-XX:+UseSerialGC -Xss256k -Xms16m -Xmx128m -XX:MaxDirectMemorySize=4g -XX:+ExitOnOutOfMemoryError"
-if "%~1"=="simulate" set "SQUIRREL_FLAGS=-XX:+UseParallelGC -Xmx3500m"
-if "%~1"=="estimate" set "SQUIRREL_FLAGS=-XX:+UseParallelGC -Xmx3500m"
+if "%~1"=="simulate" set "SQUIRREL_FLAGS=-XX:+UseParallelGC -Xmn500m -Xmx3500m"
+if "%~1"=="estimate" set "SQUIRREL_FLAGS=-XX:+UseParallelGC -Xmn500m -Xmx3500m"
 
 "%SQUIRREL_JAVA%" -Xlog:disable -XX:+DisplayVMOutputToStderr %SQUIRREL_FLAGS% %SQUIRREL_JAVA_OPTS% -jar "%~dp0lib\squirrel-agent.jar" %*
 exit /b %ERRORLEVEL%

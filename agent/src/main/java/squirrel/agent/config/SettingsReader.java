@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.dataformat.toml.TomlFactory;
 import com.fasterxml.jackson.dataformat.toml.TomlMapper;
 import com.google.common.base.CharMatcher;
@@ -14,6 +15,9 @@ import java.util.Set;
 
 /** Reads the text of a settings file into checked values, or names the first line that is wrong. */
 final class SettingsReader {
+  /** What a file without a {@code format} line is, and the newest that this release reads. */
+  private static final int FORMAT = 1;
+
   private static final int MAX_NESTING = 16;
   private static final TomlMapper TOML =
       new TomlMapper(
@@ -34,7 +38,7 @@ final class SettingsReader {
   /** The values that the text sets, by dotted name. */
   static Map<String, JsonNode> read(String toml, Map<String, Setting<?>> known) {
     var reader = new SettingsReader(toml.replaceAll("\r+\n?", "\n"), known);
-    reader.collect("", tree(reader.text));
+    reader.collect("", reader.withoutFormat(tree(reader.text)));
     return reader.values;
   }
 
@@ -58,6 +62,19 @@ final class SettingsReader {
             TomlOutline.of(text).lineAt(at), "a name has over " + MAX_NESTING + " parts");
       }
     }
+  }
+
+  /** Checked first: a newer file's other lines would be taken for spelling mistakes. */
+  private JsonNode withoutFormat(JsonNode file) {
+    JsonNode format = file instanceof ObjectNode table ? table.remove("format") : null;
+    if (format == null || (format.isInt() && format.intValue() == FORMAT)) {
+      return file;
+    }
+    throw SettingsException.atLine(
+        TomlOutline.of(text).lineOf("format"),
+        format.isIntegralNumber() && format.asLong() > FORMAT
+            ? "this file is for a newer Squirrel (format " + format + "); upgrade to read it"
+            : "format must be " + FORMAT + ", or left out");
   }
 
   private void collect(String prefix, JsonNode table) {

@@ -27,6 +27,15 @@ class SettingsTest {
   }
 
   @Test
+  void aFileMayStateItsFormatAndANewerOneIsRefusedByName() {
+    assertThat(Settings.parse("format = 1\n")).isEqualTo(Settings.defaults());
+    assertThatThrownBy(() -> Settings.parse("unheard_of = true\nformat = 2\n"))
+        .hasMessageStartingWith("line 2: this file is for a newer Squirrel");
+    assertThatThrownBy(() -> Settings.parse("format = 'one'\n"))
+        .hasMessageStartingWith("line 1: format must be 1");
+  }
+
+  @Test
   void eachKindOfValueIsRead() {
     Settings settings =
         Settings.parse(
