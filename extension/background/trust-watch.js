@@ -5,7 +5,8 @@ const QUIET_MS = 10_000;
 export class TrustWatch {
   #onDoubt;
   #watched = "";
-  #quietUntil = 0;
+  #quiet = false;
+  #doubtWaits = false;
 
   /** @param {() => void} onDoubt */
   constructor(onDoubt) {
@@ -26,8 +27,19 @@ export class TrustWatch {
 
   /** @param {{error: string}} request */
   #onError = ({ error }) => {
-    if (!CERTIFICATE_ERROR.test(error) || Date.now() < this.#quietUntil) return;
-    this.#quietUntil = Date.now() + QUIET_MS;
-    this.#onDoubt();
+    if (!CERTIFICATE_ERROR.test(error)) return;
+    if (this.#quiet) this.#doubtWaits = true;
+    else this.#doubt();
   };
+
+  /** A page's many errors make one doubt, but one that comes soon after another is put off, not lost. */
+  #doubt() {
+    this.#quiet = true;
+    this.#doubtWaits = false;
+    setTimeout(() => {
+      this.#quiet = false;
+      if (this.#doubtWaits) this.#doubt();
+    }, QUIET_MS);
+    this.#onDoubt();
+  }
 }
