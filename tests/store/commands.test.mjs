@@ -44,12 +44,13 @@ test("a flipped byte in a small file costs a second fetch, and the client notice
   assert.equal(origin.count(url), 2);
 });
 
-test("a flipped byte deep in a large file aborts the answer, and the next one is right", async () => {
+test("a flipped byte deep in a large file is mended from the origin in mid-answer", async () => {
   const url = origin.url(5_000_000, "large");
   await download(agent, url);
   await flipByte(url);
-  await assert.rejects(download(agent, url));
   assert.ok((await download(agent, url)).right);
+  const again = await download(agent, url);
+  assert.deepEqual([again.right, again.hit], [true, true]);
   assert.equal(origin.count(url), 2);
 });
 
