@@ -22,12 +22,18 @@ final class Moves {
 
   private static final Duration LONGEST_NAP = Duration.ofSeconds(10);
 
+  /**
+   * Listing the interfaces costs more than sending a request, so a page's burst shares one look.
+   */
+  private static final Duration BETWEEN_LOOKS = Duration.ofMillis(250);
+
   private final InstantSource wallClock;
   private final Ticker awake;
   private final Predicate<InetAddress> held;
   private final Set<InetAddress> inUse = new HashSet<>();
   private Instant lookedAt;
   private long awakeThen;
+  private long listedAt;
   private int count;
 
   /**
@@ -42,6 +48,7 @@ final class Moves {
     this.held = held;
     lookedAt = wallClock.instant();
     awakeThen = awake.read();
+    listedAt = awakeThen;
   }
 
   /** Notes the local address of a new connection. */
@@ -56,12 +63,20 @@ final class Moves {
     Instant now = wallClock.instant();
     long awakeNow = awake.read();
     Duration asleep = Duration.between(lookedAt, now).minusNanos(awakeNow - awakeThen);
-    if (inUse.removeIf(held.negate()) || asleep.compareTo(LONGEST_NAP) > 0) {
+    if (lostAnAddress(awakeNow) || asleep.compareTo(LONGEST_NAP) > 0) {
       count++;
     }
     lookedAt = now;
     awakeThen = awakeNow;
     return count;
+  }
+
+  private boolean lostAnAddress(long awakeNow) {
+    if (awakeNow - listedAt < BETWEEN_LOOKS.toNanos()) {
+      return false;
+    }
+    listedAt = awakeNow;
+    return inUse.removeIf(held.negate());
   }
 
   /** Fails a request whose connection is from an address that the machine has lost since. */

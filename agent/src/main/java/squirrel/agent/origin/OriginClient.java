@@ -137,6 +137,13 @@ public final class OriginClient implements Closeable {
     tls.context(settings.get().origin().caFile());
   }
 
+  /** Lets go of the pooled buffers. */
+  public synchronized void releaseMemory() {
+    if (pool != null) {
+      pool.releaseMemory();
+    }
+  }
+
   @Override
   public synchronized void close() {
     closed = true;

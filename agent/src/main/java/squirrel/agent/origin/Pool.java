@@ -3,6 +3,7 @@ package squirrel.agent.origin;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.google.common.collect.MapMaker;
+import com.google.common.util.concurrent.RateLimiter;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.URI;
@@ -17,6 +18,7 @@ import org.eclipse.jetty.client.HttpClient;
 import org.eclipse.jetty.client.Request;
 import org.eclipse.jetty.client.Response;
 import org.eclipse.jetty.client.transport.HttpConversation;
+import org.eclipse.jetty.client.transport.HttpDestination;
 import org.eclipse.jetty.client.transport.HttpRequest;
 import org.eclipse.jetty.http.HttpCompliance;
 import org.eclipse.jetty.http.HttpCookieStore;
@@ -45,16 +47,24 @@ final class Pool implements Closeable {
   private static final URI PLACEHOLDER = URI.create("http://placeholder.invalid/");
 
   private final ClientConnector connector = new ClientConnector();
-  private final HttpClient client = new HttpClient(new Protocols(connector));
+  private final HttpClient client =
+      new HttpClient(new Protocols(connector)) {
+        /** Told of this while starting, Jetty would sweep every second, all day. Fetches do it. */
+        @Override
+        public long getDestinationIdleTimeout() {
+          return isStarted() ? KEEP_WARM.multipliedBy(4).toMillis() : 0;
+        }
+      };
   private final Set<Connection> used =
       Collections.newSetFromMap(new MapMaker().weakKeys().makeMap());
+  private final RateLimiter sweeps = RateLimiter.create(1.0 / KEEP_WARM.toSeconds());
   private final Dialer dialer;
   private final Moves moves;
 
   Pool(Dialer dialer, OriginTls tls, Moves moves) {
     this.moves = moves;
     this.dialer = dialer;
-    var threads = new QueuedThreadPool(256, 2, 30_000);
+    var threads = new QueuedThreadPool(256, 2, 12_000);
     threads.setName("origin");
     threads.setDaemon(true);
     threads.setMaxEvictCount(threads.getMaxThreads());
@@ -66,7 +76,7 @@ final class Pool implements Closeable {
     client.setByteBufferPool(
         new ArrayByteBufferPool(0, 4096, BUFFER_BYTES, -1, POOLED_BYTES, POOLED_BYTES));
     client.setIdleTimeout(KEEP_WARM.toMillis());
-    client.setDestinationIdleTimeout(KEEP_WARM.multipliedBy(4).toMillis());
+
     client.setMaxConnectionsPerDestination(CONNECTIONS_PER_SERVER);
     client.setResponseBufferSize(BUFFER_BYTES);
     client.setMaxRequestHeadersSize(ResponseHead.MAX_BYTES);
@@ -77,6 +87,7 @@ final class Pool implements Closeable {
     client.setHttpCookieStore(new HttpCookieStore.Empty());
     client.setFollowRedirects(false);
     LifeCycle.start(client);
+
     // Starting installs these, so they can only be taken out afterwards.
     client.getContentDecoderFactories().clear();
     client.getProtocolHandlers().clear();
@@ -88,6 +99,7 @@ final class Pool implements Closeable {
    * safe to repeat (RFC 9112, section 9.3.1).
    */
   Reply fetch(Way way, Call call) throws IOException {
+    forgetIdleServers();
     boolean repeatable =
         call.body() == null && (call.method().equals("GET") || call.method().equals("HEAD"));
     var first = new PooledExchange(way, call, moves);
@@ -103,6 +115,12 @@ final class Pool implements Closeable {
     return second.send(request(again, call, second), client.getExecutor());
   }
 
+  private void forgetIdleServers() {
+    if (sweeps.tryAcquire()) {
+      client.getDestinations().forEach(server -> ((HttpDestination) server).sweep());
+    }
+  }
+
   private Request request(Way way, Call call, PooledExchange exchange) {
     Url url = call.url();
     return new Verbatim(client, way.prefix(url) + url.path(), url.query(), exchange)
@@ -114,6 +132,10 @@ final class Pool implements Closeable {
         .headers(headers -> headers.add(way.headers(call)))
         .idleTimeout(OriginClient.SILENCE.toMillis(), MILLISECONDS)
         .onRequestBegin(request -> exchange.began(!used.add(request.getConnection())));
+  }
+
+  void releaseMemory() {
+    client.getByteBufferPool().clear();
   }
 
   @Override

@@ -1,8 +1,11 @@
 package squirrel.agent.origin;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.eclipse.jetty.client.Connection;
 import org.eclipse.jetty.client.ConnectionPool;
 import org.eclipse.jetty.client.Destination;
@@ -23,8 +26,8 @@ import org.eclipse.jetty.io.EndPoint;
 /**
  * HTTP/2 where TLS agrees on it, and else HTTP/1.1.
  *
- * <p>Jetty's dynamic transport makes the HTTP/2 connections. It is wrapped because only under the
- * HTTP/1.1 transport does the parser keep the case of header values.
+ * <p>Jetty's dynamic transport sets HTTP/2 up. It is wrapped because only under the HTTP/1.1
+ * transport does the parser keep the case of header values.
  */
 final class Protocols extends HttpClientTransportOverHTTP {
   private static final int STREAM_WINDOW = 4 << 20;
@@ -32,13 +35,15 @@ final class Protocols extends HttpClientTransportOverHTTP {
   /** Room for several streams whose clients have paused, so that the others still move. */
   private static final int SESSION_WINDOW = 8 * STREAM_WINDOW;
 
-  private static final int EXPECTED_STREAMS = 128;
+  /** The least that a server should allow (RFC 9113, section 6.5.2). */
+  private static final int EXPECTED_STREAMS = 100;
 
+  private final HTTP2Client http2;
   private final HttpClientTransportDynamic choosing;
 
   Protocols(ClientConnector connector) {
     super(connector);
-    var http2 = new HTTP2Client(connector);
+    http2 = new HTTP2Client(connector);
     http2.setInitialStreamRecvWindow(STREAM_WINDOW);
     http2.setInitialSessionRecvWindow(SESSION_WINDOW);
     http2.setMaxConcurrentPushedStreams(0);
@@ -75,8 +80,13 @@ final class Protocols extends HttpClientTransportOverHTTP {
     boolean multiplexed =
         "h2".equals(context.get(ClientConnector.APPLICATION_PROTOCOL_CONTEXT_KEY));
     return multiplexed
-        ? choosing.newConnection(endPoint, context)
+        ? Eager.connect(http2, endPoint, context, poolOf(context).streams)
         : customize(new Exclusive(endPoint, context), context);
+  }
+
+  private static Hopeful poolOf(Map<String, Object> context) {
+    return (Hopeful)
+        ((Destination) requireNonNull(context.get(Destination.CONTEXT_KEY))).getConnectionPool();
   }
 
   /**
@@ -84,6 +94,7 @@ final class Protocols extends HttpClientTransportOverHTTP {
    * lack HTTP/2.
    */
   private static final class Hopeful extends MultiplexConnectionPool {
+    private final AtomicInteger streams = new AtomicInteger(EXPECTED_STREAMS);
     private final HttpDestination destination;
 
     Hopeful(Destination destination) {

@@ -137,6 +137,11 @@ public final class TestOrigin implements AutoCloseable {
     serve(path, body.getBytes(UTF_8), headers);
   }
 
+  /** For HTTP/2 connections from now on. */
+  public void limitStreams(int most) {
+    secure.getConnectionFactory(HTTP2ServerConnectionFactory.class).setMaxConcurrentStreams(most);
+  }
+
   public Url http(String target) {
     return new Url("http", host, plain.getLocalPort(), target);
   }
