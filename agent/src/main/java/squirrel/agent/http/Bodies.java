@@ -23,6 +23,11 @@ public final class Bodies {
     return new InMemory(bytes.slice());
   }
 
+  /** Whether {@link #of} made the body, so that reading it cannot block. */
+  public static boolean isInMemory(Body body) {
+    return body instanceof InMemory;
+  }
+
   /** Reads all of {@code body} and closes it; fails past {@code limit} bytes. */
   public static byte[] readAll(Body body, int limit) throws IOException {
     try (InputStream in = stream(body)) {

@@ -81,14 +81,19 @@ final class Delivery {
     if (!bodiless && answer.body().length() < 0) {
       visit.expectUnknownLength();
     }
-    write(first);
+    // All that a stated length promises has passed its checks, so it can carry the end with it.
+    if (first != null && first.remaining() == answer.body().length()) {
+      write(first, true);
+      return;
+    }
+    write(first, false);
     if (!bodiless) {
       for (ByteBuffer bytes = answer.body().next(); bytes != null; bytes = answer.body().next()) {
-        write(bytes);
+        write(bytes, false);
       }
     }
     visit.bodyIsWhole();
-    Content.Sink.write(response, true, null);
+    write(null, true);
   }
 
   /** Sends a body that never blocks, without blocking. */
@@ -139,9 +144,9 @@ final class Delivery {
         call.method(), call.url(), call.client(), answer.status(), answer.outcome(), sent);
   }
 
-  private void write(@Nullable ByteBuffer bytes) throws IOException {
+  private void write(@Nullable ByteBuffer bytes, boolean last) throws IOException {
     int count = bytes == null ? 0 : bytes.remaining();
-    Content.Sink.write(response, false, bytes);
+    Content.Sink.write(response, last, bytes);
     sent += count;
   }
 

@@ -116,13 +116,18 @@ public final class ProxyServer implements Closeable {
     return detours.hosts();
   }
 
+  /** Lets go of the pooled buffers. */
+  public void releaseMemory() {
+    server.getByteBufferPool().clear();
+  }
+
   @Override
   public void close() {
     LifeCycle.stop(server);
   }
 
   private static QueuedThreadPool threads(String name, int most) {
-    var threads = new QueuedThreadPool(most, 1, 30_000);
+    var threads = new QueuedThreadPool(most, 1, 12_000);
     threads.setName(name);
     threads.setDaemon(true);
     threads.setMaxEvictCount(most);

@@ -29,4 +29,9 @@ final class Buffers {
       idle.push(buffer);
     }
   }
+
+  synchronized void release() {
+    made -= idle.size();
+    idle.clear();
+  }
 }

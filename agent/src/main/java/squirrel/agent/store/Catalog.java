@@ -23,6 +23,7 @@ final class Catalog implements AutoCloseable {
   static final int MAX_VARIANTS = 32;
 
   private static final int HEADS_BYTES = 8 << 20;
+  private static final int MAX_ABSENT = 512;
   private static final int EVICTION_BATCH = 16;
   private static final int USES_BATCH = 256;
   private static final int MAX_HIDDEN = 10_000;
@@ -37,6 +38,10 @@ final class Catalog implements AutoCloseable {
           .maximumWeight(HEADS_BYTES)
           .<ObjectKey, List<Entry>>weigher((key, entries) -> weigh(entries))
           .build();
+
+  /** Keys just found to have no entry: one miss looks several times. */
+  private final Cache<ObjectKey, List<Entry>> absent =
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(MAX_ABSENT).build();
 
   /** Keys that had to go while the index could not be written. They stay out of sight. */
   private final Set<ObjectKey> hidden = new HashSet<>();
@@ -68,15 +73,18 @@ final class Catalog implements AutoCloseable {
   }
 
   @Nullable List<Entry> lookupAtOnce(ObjectKey key) {
-    return heads.getIfPresent(key);
+    List<Entry> known = heads.getIfPresent(key);
+    return known != null ? known : absent.getIfPresent(key);
   }
 
   synchronized List<Entry> lookup(ObjectKey key) {
-    List<Entry> entries = visible(index.ask(open -> open.find(key), List.of()));
-    if (!entries.isEmpty()) {
-      heads.put(key, entries);
-    }
-    return entries;
+    return index.ask(
+        open -> {
+          List<Entry> entries = visible(open.find(key));
+          (entries.isEmpty() ? absent : heads).put(key, entries);
+          return entries;
+        },
+        List.of());
   }
 
   synchronized List<Entry> visible(List<Index.Row> rows) {
@@ -144,6 +152,7 @@ final class Catalog implements AutoCloseable {
               open.insert(entry, uses.next(), hits);
             });
     heads.invalidate(key);
+    absent.invalidate(key);
     if (stored) {
       hidden.remove(key);
     }
@@ -263,9 +272,14 @@ final class Catalog implements AutoCloseable {
     index.replace(null);
   }
 
-  private void forgetAll() {
+  void releaseMemory() {
     heads.invalidateAll();
+    absent.invalidateAll();
     memory.clear();
+  }
+
+  private void forgetAll() {
+    releaseMemory();
     hidden.clear();
     totals = Index.Totals.NONE;
     generation++;

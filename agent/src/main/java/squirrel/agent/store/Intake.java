@@ -7,11 +7,14 @@ import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.LoggerFactory;
+import squirrel.agent.http.Bodies;
 import squirrel.agent.http.Body;
 import squirrel.agent.http.Provenance;
 import squirrel.protocol.id.ObjectKey;
@@ -19,6 +22,7 @@ import squirrel.protocol.id.ObjectKey;
 /** The writes in progress: admits them, gives each a thread, and commits or purges them. */
 final class Intake implements AutoCloseable {
   static final int MAX_WRITES = 256;
+  private static final int IDLE_SECONDS = 12;
 
   private final Catalog catalog;
   private final BodyFiles files;
@@ -28,7 +32,12 @@ final class Intake implements AutoCloseable {
   private final Runnable onCommit;
   private final Set<Pump> pumps = ConcurrentHashMap.newKeySet();
   private final ExecutorService threads =
-      Executors.newCachedThreadPool(
+      new ThreadPoolExecutor(
+          0,
+          Integer.MAX_VALUE,
+          IDLE_SECONDS,
+          TimeUnit.SECONDS,
+          new SynchronousQueue<>(),
           new ThreadFactoryBuilder().setNameFormat("store-write-%d").setDaemon(true).build());
 
   Intake(
@@ -59,8 +68,9 @@ final class Intake implements AutoCloseable {
     Pump pump = new Pump(head, source, atEnd, create(), this);
     Write write = new Write(pump, buffers);
     pumps.add(pump);
-    if (source.length() == 0) {
-      // Nobody reads an empty body, so nothing else would wait for its entry.
+    // Nobody reads an empty body, so nothing else would wait for its entry; and one block that is
+    // at hand is not worth a thread.
+    if (source.length() == 0 || (source.length() < BodyFormat.BLOCK && Bodies.isInMemory(source))) {
       pump.run();
       return write;
     }

@@ -29,6 +29,7 @@ public final class Store implements AutoCloseable {
 
   private final Supplier<Limits> limits;
   private final Uses uses = new Uses();
+  private final Buffers buffers = new Buffers();
   private final MemoryTier memory;
   private final Catalog catalog;
   private final Inspector inspector;
@@ -43,7 +44,6 @@ public final class Store implements AutoCloseable {
   Store(
       Path folder, Supplier<Limits> limits, Disk disk, Duration lockPatience, Duration stallLimit) {
     BodyFiles files = new BodyFiles(folder, disk);
-    Buffers buffers = new Buffers();
     this.limits = limits;
     this.memory = new MemoryTier(limits.get().memory());
     this.catalog = new Catalog(folder, files, memory, uses);
@@ -207,6 +207,12 @@ public final class Store implements AutoCloseable {
   /** Applies changed limits soon, rather than at the next request. */
   public void limitsChanged() {
     housekeeper.wake();
+  }
+
+  /** Lets go of the copies and buffers in memory. They come back from disk as they are used. */
+  public void releaseMemory() {
+    catalog.releaseMemory();
+    buffers.release();
   }
 
   /** Does now what the background thread would do soon. */

@@ -71,6 +71,36 @@ class StoreTest {
   }
 
   @Test
+  void releasingMemoryLosesNothing() throws IOException {
+    try (Store store = open(folder, ROOMY)) {
+      put(store, head("a"), bytes(10 * KB, 1));
+      get(store, "a");
+
+      store.releaseMemory();
+
+      assertThat(store.stats().memoryBytes()).isZero();
+      assertThat(get(store, "a")).isEqualTo(bytes(10 * KB, 1));
+      assertThat(store.stats().memoryBytes()).isPositive();
+    }
+  }
+
+  @Test
+  void aMissIsRememberedOnlyUntilItsKeyIsStored() throws IOException {
+    try (Store store = open(folder, ROOMY)) {
+      assertThat(store.lookupAtOnce(key("a"))).isNull();
+      assertThat(store.lookup(key("a"))).isEmpty();
+      assertThat(store.lookup(key("b"))).isEmpty();
+      assertThat(store.lookupAtOnce(key("a"))).isEmpty();
+
+      Entry stored = put(store, head("a"), bytes(KB, 1));
+      Entry linked = store.link(head("b"), stored);
+
+      assertThat(store.lookup(key("a"))).containsExactly(stored);
+      assertThat(store.lookup(key("b"))).containsExactly(linked);
+    }
+  }
+
+  @Test
   void variantsComeNewestFirstAndAreBounded() throws IOException {
     try (Store store = open(folder, ROOMY)) {
       for (int i = 0; i <= Catalog.MAX_VARIANTS; i++) {
