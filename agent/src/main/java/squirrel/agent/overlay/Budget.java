@@ -46,7 +46,8 @@ public final class Budget {
     return new Patience(allowanceNanos(), total.toNanos() * BUDGETS_TO_FIRST_BYTE);
   }
 
-  void spend(long spentNanos) {
+  /** Counts time that a request has waited for other requests' calls, or for a route. */
+  public void spend(long spentNanos) {
     nanos.addAndGet(-spentNanos);
   }
 

@@ -16,7 +16,9 @@ import java.util.function.Function;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.http.MetaData;
 import org.eclipse.jetty.http2.ErrorCode;
+import org.eclipse.jetty.http2.HTTP2Session;
 import org.eclipse.jetty.http2.HTTP2Stream;
+import org.eclipse.jetty.http2.api.Session;
 import org.eclipse.jetty.http2.api.Stream;
 import org.eclipse.jetty.http2.api.Stream.Data;
 import org.eclipse.jetty.http2.frames.DataFrame;
@@ -77,23 +79,13 @@ final class OutgoingCall extends InputStream {
                             Absence.UNPROVEN,
                             to.address() + " is " + proved.id() + ", not " + to.id()));
                   } else if (failure.get() == null) {
-                    HeadersFrame frame =
-                        new HeadersFrame(
-                            head.apply(proved.session().getLocalSocketAddress()).toRequest(),
-                            null,
-                            false);
-                    proved
-                        .session()
-                        .newStream(
-                            frame,
-                            Promise.from(opened -> send(opened, request), this::notOpened),
-                            new Events());
+                    send(proved.session(), head, request);
                   }
                 });
     awaitData(patience.firstByteNanos());
   }
 
-  /** From sending the call to its acknowledgement. */
+  /** From sending the call to the head of its reply. */
   long roundTripMicros() {
     return NANOSECONDS.toMicros(roundTripNanos);
   }
@@ -121,13 +113,15 @@ final class OutgoingCall extends InputStream {
     return data == null ? 0 : data.frame().remaining();
   }
 
-  /** Cancels the call, unless its reply has been read to the end. */
+  /** Cancels the call, unless all of its reply has come. */
   @Override
   public void close() {
-    fail(new IOException("the call to " + to + " was closed"));
     boolean whole;
     synchronized (this) {
-      whole = finished;
+      if (!finished) {
+        fail(new IOException("the call to " + to + " was closed"));
+      }
+      whole = finished || (data != null && data.frame().isEndStream());
       releaseData();
     }
     Stream open = stream;
@@ -136,12 +130,22 @@ final class OutgoingCall extends InputStream {
     }
   }
 
-  private void send(Stream opened, byte[] request) {
+  /** The head and the request leave in one write. */
+  private void send(Session session, Function<SocketAddress, CallHead> head, byte[] request) {
+    var frames =
+        new HTTP2Stream.FrameList(
+            new HeadersFrame(head.apply(session.getLocalSocketAddress()).toRequest(), null, false),
+            new DataFrame(ByteBuffer.wrap(request), true),
+            null);
+    ((HTTP2Session) session)
+        .newStream(frames, Promise.from(this::opened, this::notOpened), new Events());
+  }
+
+  private void opened(Stream opened) {
     stream = opened;
     if (failure.get() != null) {
       cancel(opened);
-    } else {
-      opened.data(new DataFrame(opened.getId(), ByteBuffer.wrap(request), true), Callback.NOOP);
+    } else if (accepted) {
       vigil.wake();
     }
   }

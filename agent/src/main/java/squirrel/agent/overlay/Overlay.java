@@ -18,6 +18,7 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import org.eclipse.jetty.io.ByteBufferPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.config.Settings;
@@ -40,15 +41,16 @@ public final class Overlay implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Overlay.class);
 
   /** How often the interfaces, the settings and the wall clock are looked at. */
-  private static final long WATCH_MILLIS = 3_000;
+  private static final long WATCH_MILLIS = 5_000;
 
-  /** A node that is alone asks the LAN again at every tenth look. */
-  private static final int LOOKS_BETWEEN_QUERIES = 10;
+  /** A node that is alone asks the LAN again at every sixth look. */
+  private static final int LOOKS_BETWEEN_QUERIES = 6;
 
   private static final long FAREWELL_MILLIS = 500;
 
   private final ExecutorService workers = Threads.workers();
   private final ScheduledExecutorService watcher = Threads.serial("ring-watch");
+  private final ByteBufferPool buffers = Sessions.buffers();
   private final AtomicBoolean closed = new AtomicBoolean();
   private final Supplier<Settings> settings;
   private final PeerService service;
@@ -71,7 +73,7 @@ public final class Overlay implements AutoCloseable {
     this.settings = settings;
     this.service = service;
     switchboard = new Switchboard(this::serve, workers);
-    client = new PeerClient(member, this::binding, this::callable, this::check);
+    client = new PeerClient(member, buffers, this::binding, this::callable, this::check);
     // A lookup leaves a silent hop early enough to try another within the budget.
     ring =
         new LiveRing(
@@ -81,7 +83,7 @@ public final class Overlay implements AutoCloseable {
             listener);
     locator = new Locator(ring);
     announcements = new Announcements(ring);
-    presence = new Presence(member, switchboard, announcements);
+    presence = new Presence(member, buffers, switchboard, announcements);
     seeds = new Seeds(ring, client, workers);
     sleep = new Sleep(clock);
   }
@@ -205,6 +207,11 @@ public final class Overlay implements AutoCloseable {
                         seeds.failures()))
             .or(() -> view.isEmpty() ? presence.mdnsProblem() : Optional.empty())
             .orElse(null));
+  }
+
+  /** Lets go of the pooled buffers. */
+  public void releaseMemory() {
+    buffers.clear();
   }
 
   /** Says farewell, so that nobody waits to find out, and stops. */

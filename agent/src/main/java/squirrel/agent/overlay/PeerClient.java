@@ -18,6 +18,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.eclipse.jetty.http2.api.Session;
 import org.eclipse.jetty.http2.client.HTTP2Client;
+import org.eclipse.jetty.io.ByteBufferPool;
 import org.eclipse.jetty.util.Promise;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
@@ -45,7 +46,11 @@ final class PeerClient implements AutoCloseable {
 
   /** {@code broke} is told of a peer whose connection ended unasked. */
   PeerClient(
-      Member member, Supplier<Binding> binding, BooleanSupplier callable, Consumer<NodeId> broke) {
+      Member member,
+      ByteBufferPool buffers,
+      Supplier<Binding> binding,
+      BooleanSupplier callable,
+      Consumer<NodeId> broke) {
     this.binding = binding;
     this.callable = callable;
     this.broke = broke;
@@ -61,6 +66,7 @@ final class PeerClient implements AutoCloseable {
     tls.setEndpointIdentificationAlgorithm(null);
     client.addBean(tls);
     client.setExecutor(Threads.forJetty("peer-client"));
+    client.setByteBufferPool(buffers);
     client.setSelectors(1);
     client.setConnectTimeout(Sessions.HANDSHAKE_MILLIS);
     client.setIdleTimeout(Sessions.HANDSHAKE_MILLIS);

@@ -13,6 +13,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http2.api.server.ServerSessionListener;
 import org.eclipse.jetty.http2.server.RawHTTP2ServerConnectionFactory;
+import org.eclipse.jetty.io.ByteBufferPool;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.WindowRateControl;
 import org.eclipse.jetty.server.HttpConfiguration;
@@ -33,7 +34,7 @@ final class PeerServer implements AutoCloseable {
   private static final int MAX_CONNECTIONS_FROM_ONE_ADDRESS = 128;
   private static final int MAX_HEADER_BYTES = 4096;
 
-  private final Server server = new Server(Threads.forJetty("peer-server"));
+  private final Server server;
   private final Multiset<InetAddress> connected = ConcurrentHashMultiset.create();
   private final List<InetAddress> addresses;
   private int port;
@@ -45,8 +46,13 @@ final class PeerServer implements AutoCloseable {
    * @throws IOException if that port is taken, or an address is not this machine's
    */
   PeerServer(
-      List<InetAddress> addresses, int wantedPort, Member member, ServerSessionListener calls)
+      List<InetAddress> addresses,
+      int wantedPort,
+      Member member,
+      ByteBufferPool buffers,
+      ServerSessionListener calls)
       throws IOException {
+    server = new Server(Threads.forJetty("peer-server"), null, buffers);
     this.addresses = addresses;
     port = wantedPort;
     List<ServerConnector> opened = new ArrayList<>();

@@ -7,6 +7,7 @@ import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.List;
 import java.util.Optional;
+import org.eclipse.jetty.io.ByteBufferPool;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,6 +28,7 @@ final class Presence implements AutoCloseable {
   private record Wish(List<InetAddress> addresses, int port) {}
 
   private final Member member;
+  private final ByteBufferPool buffers;
   private final Switchboard switchboard;
   private final Mdns.Sightings sightings;
   private volatile List<Mdns> announcers = List.of();
@@ -36,8 +38,10 @@ final class Presence implements AutoCloseable {
   private int wishedPort = -1;
   private boolean closed;
 
-  Presence(Member member, Switchboard switchboard, Mdns.Sightings sightings) {
+  Presence(
+      Member member, ByteBufferPool buffers, Switchboard switchboard, Mdns.Sightings sightings) {
     this.member = member;
+    this.buffers = buffers;
     this.switchboard = switchboard;
     this.sightings = sightings;
   }
@@ -130,10 +134,10 @@ final class Presence implements AutoCloseable {
 
   private PeerServer open(List<InetAddress> addresses, int port) throws IOException {
     try {
-      return new PeerServer(addresses, port, member, switchboard);
+      return new PeerServer(addresses, port, member, buffers, switchboard);
     } catch (IOException e) {
       LOG.info("Cannot listen for peers on port {} ({}), so taking another", port, e.getMessage());
-      return new PeerServer(addresses, ANY_PORT, member, switchboard);
+      return new PeerServer(addresses, ANY_PORT, member, buffers, switchboard);
     }
   }
 

@@ -1,12 +1,21 @@
 package squirrel.agent.overlay;
 
+import com.google.common.primitives.Bytes;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.concurrent.ExecutionException;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.http.MetaData;
+import org.eclipse.jetty.http2.HTTP2Stream;
 import org.eclipse.jetty.http2.api.Stream;
 import org.eclipse.jetty.http2.frames.DataFrame;
+import org.eclipse.jetty.http2.frames.HeadersFrame;
+import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.thread.Invocable;
 
 /**
  * A service's reply, as a blocking stream. Closing it only flushes: the reply is whole when the
@@ -14,14 +23,25 @@ import org.eclipse.jetty.http2.frames.DataFrame;
  * all of it.
  */
 final class ReplyStream extends OutputStream {
-  private static final int BUFFER_BYTES = 16 << 10;
+  /** A block of a body with the notes around it, so that most replies take one write in all. */
+  private static final int BUFFER_BYTES = 72 << 10;
 
-  private final ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES);
-  private final Stream stream;
+  private final HTTP2Stream stream;
+  private byte[] buffer = new byte[0];
+  private int buffered;
+  private boolean begun;
   private boolean ended;
 
   ReplyStream(Stream stream) {
-    this.stream = stream;
+    this.stream = (HTTP2Stream) stream;
+  }
+
+  static HeadersFrame status(Stream stream, int status, boolean last) {
+    return new HeadersFrame(
+        stream.getId(),
+        new MetaData.Response(status, null, HttpVersion.HTTP_2, HttpFields.EMPTY),
+        null,
+        last);
   }
 
   @Override
@@ -31,21 +51,23 @@ final class ReplyStream extends OutputStream {
 
   @Override
   public void write(byte[] bytes, int offset, int length) throws IOException {
-    if (length > buffer.remaining()) {
+    if (length > BUFFER_BYTES - buffered) {
       flush();
     }
-    if (length > buffer.remaining()) {
+    if (length > BUFFER_BYTES) {
       send(ByteBuffer.wrap(bytes, offset, length), false);
     } else {
-      buffer.put(bytes, offset, length);
+      buffer = Bytes.ensureCapacity(buffer, buffered + length, 256);
+      System.arraycopy(bytes, offset, buffer, buffered, length);
+      buffered += length;
     }
   }
 
   @Override
   public void flush() throws IOException {
-    if (buffer.position() > 0) {
-      send(buffer.flip(), false);
-      buffer.clear();
+    if (buffered > 0) {
+      send(ByteBuffer.wrap(buffer, 0, buffered), false);
+      buffered = 0;
     }
   }
 
@@ -55,7 +77,7 @@ final class ReplyStream extends OutputStream {
   }
 
   void end() throws IOException {
-    send(buffer.flip(), true);
+    send(ByteBuffer.wrap(buffer, 0, buffered), true);
     ended = true;
   }
 
@@ -64,9 +86,18 @@ final class ReplyStream extends OutputStream {
   }
 
   private void send(ByteBuffer bytes, boolean last) throws IOException {
+    var data = new DataFrame(stream.getId(), bytes, last);
+    var sent = new Callback.Completable(Invocable.InvocationType.NON_BLOCKING);
+    if (begun) {
+      stream.data(data, sent);
+    } else {
+      begun = true;
+      stream.send(
+          new HTTP2Stream.FrameList(status(stream, HttpStatus.OK_200, false), data, null), sent);
+    }
     try {
       // The stream's idle timeout ends the wait for a caller that never reads.
-      stream.data(new DataFrame(stream.getId(), bytes, last)).get();
+      sent.get();
     } catch (ExecutionException e) {
       throw new IOException("the caller has gone", e.getCause());
     } catch (InterruptedException e) {

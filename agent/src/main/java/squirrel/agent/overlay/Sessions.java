@@ -5,6 +5,8 @@ import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import org.eclipse.jetty.http2.HTTP2Session;
 import org.eclipse.jetty.http2.api.Session;
+import org.eclipse.jetty.io.ArrayByteBufferPool;
+import org.eclipse.jetty.io.ByteBufferPool;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.ssl.SslConnection;
 import squirrel.agent.keys.Member;
@@ -25,7 +27,13 @@ final class Sessions {
 
   static final int FRAME_BYTES = 128 << 10;
 
+  private static final int POOLED_BYTES = 4 << 20;
+
   private Sessions() {}
+
+  static ByteBufferPool buffers() {
+    return new ArrayByteBufferPool(0, 4096, 64 << 10, -1, POOLED_BYTES, POOLED_BYTES);
+  }
 
   static EndPoint endPoint(Session session) {
     return ((HTTP2Session) session).getEndPoint();

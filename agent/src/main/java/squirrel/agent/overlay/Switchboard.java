@@ -6,9 +6,7 @@ import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.LongAdder;
 import javax.net.ssl.SSLPeerUnverifiedException;
-import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
-import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.http.MetaData;
 import org.eclipse.jetty.http2.api.Session;
 import org.eclipse.jetty.http2.api.Stream;
@@ -18,10 +16,7 @@ import org.eclipse.jetty.util.Callback;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * Takes the calls that arrive: turns down the bad ones, and acknowledges the others at once, so
- * that a slow service never looks silent.
- */
+/** Takes the calls that arrive: turns down the bad ones, and admits the others. */
 final class Switchboard implements ServerSessionListener {
   private static final Logger LOG = LoggerFactory.getLogger(Switchboard.class);
   private static final long IDLE_MILLIS = 20 * 60_000;
@@ -53,9 +48,7 @@ final class Switchboard implements ServerSessionListener {
     try {
       CallHead head = read(stream, frame);
       IncomingCall call = new IncomingCall(stream, head, service, workers, admission.admit(head));
-      stream.headers(
-          status(stream, HttpStatus.OK_200, false),
-          Callback.from(stream::demand, failure -> call.abandon()));
+      stream.demand();
       return call;
     } catch (CallHead.Declined e) {
       declined.increment();
@@ -63,7 +56,7 @@ final class Switchboard implements ServerSessionListener {
           "Declined a call from {}: {}",
           stream.getSession().getRemoteSocketAddress(),
           e.getMessage());
-      stream.headers(status(stream, e.status, true), Callback.from(stream::demand));
+      stream.headers(ReplyStream.status(stream, e.status, true), Callback.from(stream::demand));
       return Stream.Listener.AUTO_DISCARD;
     }
   }
@@ -79,13 +72,5 @@ final class Switchboard implements ServerSessionListener {
     } catch (SSLPeerUnverifiedException e) {
       throw new CallHead.Declined(HttpStatus.FORBIDDEN_403, "the caller has no certificate");
     }
-  }
-
-  private static HeadersFrame status(Stream stream, int status, boolean last) {
-    return new HeadersFrame(
-        stream.getId(),
-        new MetaData.Response(status, null, HttpVersion.HTTP_2, HttpFields.EMPTY),
-        null,
-        last);
   }
 }

@@ -16,7 +16,7 @@ import org.slf4j.LoggerFactory;
 
 /** The overlay's threads: daemons all, and gone soon after they fall idle. */
 final class Threads {
-  private static final int IDLE_SECONDS = 20;
+  private static final int IDLE_SECONDS = 12;
 
   /** Above what {@link Admission} lets in, with room for this node's own queries. */
   private static final int MAX_WORKERS = 1536;

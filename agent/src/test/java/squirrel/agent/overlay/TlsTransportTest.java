@@ -22,13 +22,15 @@ class TlsTransportTest extends TransportContract {
   private final Member other = Member.ephemeral(group);
   private final Binding binding = new Binding(asker.id(), LOOPBACK, 7381);
   private final ExecutorService workers = Threads.workers();
-  private final PeerClient client = new PeerClient(asker, () -> binding, () -> true, id -> {});
+  private final PeerClient client =
+      new PeerClient(asker, Sessions.buffers(), () -> binding, () -> true, id -> {});
   private volatile RingTransport.Responder responder = (from, query, reply) -> {};
   private final PeerServer server =
       new PeerServer(
           LOOPBACK,
           0,
           other,
+          Sessions.buffers(),
           new Switchboard(
               (from, op, request, reply) -> TlsTransport.serve(responder, from, request, reply),
               workers));
