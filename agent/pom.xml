@@ -126,8 +126,38 @@
             </goals>
             <configuration>
               <includeScope>runtime</includeScope>
+              <excludeGroupIds>org.bouncycastle</excludeGroupIds>
               <outputDirectory>${project.build.directory}/lib</outputDirectory>
               <overWriteIfNewer>true</overWriteIfNewer>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <!-- Bouncy Castle without its signature, which only a JCE provider needs. The class archive
+             skips a signed jar, and the JVM keeps megabytes of its digests on the heap. -->
+        <artifactId>maven-antrun-plugin</artifactId>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <macrodef name="unsigned">
+                  <attribute name="jar"/>
+                  <sequential>
+                    <local name="name"/>
+                    <basename property="name" file="@{jar}"/>
+                    <jar destfile="${project.build.directory}/lib/${name}">
+                      <zipfileset src="@{jar}" excludes="META-INF/*.SF META-INF/*.RSA META-INF/*.DSA META-INF/versions/**"/>
+                    </jar>
+                  </sequential>
+                </macrodef>
+                <unsigned jar="${org.bouncycastle:bcprov-jdk18on:jar}"/>
+                <unsigned jar="${org.bouncycastle:bcutil-jdk18on:jar}"/>
+              </target>
             </configuration>
           </execution>
         </executions>

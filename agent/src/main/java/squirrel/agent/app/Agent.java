@@ -28,7 +28,11 @@ import squirrel.agent.logging.Logs;
 /** One user's running agent. */
 public final class Agent implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Agent.class);
-  private static final long TICK_MILLIS = 1_000;
+  private static final long TICK_MILLIS = 2_000;
+
+  /** Long enough for an editor to finish saving a file. */
+  private static final long SECOND_LOOK_MILLIS = 300;
+
   private static final long SAVE_MILLIS = 30_000;
 
   /** Closes in the reverse order of starting. */
@@ -45,6 +49,7 @@ public final class Agent implements AutoCloseable {
   private final Reloader reloader;
   private final StatusSource status;
   private final ControlServer control;
+  private final Rest rest;
   private boolean closed;
 
   /**
@@ -101,6 +106,7 @@ public final class Agent implements AutoCloseable {
             demand,
             metrics,
             reloader);
+    rest = new Rest(clock, parts::work, this::releaseMemory);
     reloader.reload();
     control.start(handlers(folders, live));
     LOG.info(
@@ -182,15 +188,26 @@ public final class Agent implements AutoCloseable {
     later(parts.origin()::warmUp);
     later(parts.trust()::repair);
     every(TICK_MILLIS, this::tick);
+
     every(SAVE_MILLIS, parts::saveFigures);
   }
 
   private void tick() {
-    reloader.poll();
+    if (reloader.poll()) {
+      var unused = chores.schedule(logged(reloader::poll), SECOND_LOOK_MILLIS, MILLISECONDS);
+    }
+    rest.look();
     membership.followDemand();
     if (!demand.wantsAgent() && !browsers.busy()) {
       ending.complete(null);
     }
+  }
+
+  /** Only a full collection shrinks the heap, and frees the direct buffers that were let go. */
+  private void releaseMemory() {
+    parts.releaseMemory();
+    membership.releaseMemory();
+    System.gc();
   }
 
   private void every(long millis, Runnable chore) {

@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -12,8 +14,8 @@ import java.util.List;
  */
 final class FileWatch {
   private final List<Path> files;
-  private List<String> seen;
-  private List<String> reported;
+  private List<?> seen;
+  private List<?> reported;
 
   FileWatch(Path... files) {
     this.files = List.of(files);
@@ -27,7 +29,7 @@ final class FileWatch {
    * settings.
    */
   synchronized boolean changed() {
-    List<String> previous = seen;
+    List<?> previous = seen;
     seen = look();
     if (!seen.equals(previous) || seen.equals(reported)) {
       return false;
@@ -36,16 +38,25 @@ final class FileWatch {
     return true;
   }
 
-  private List<String> look() {
-    return files.stream().map(FileWatch::stamp).toList();
+  synchronized boolean isChanging() {
+    return !seen.equals(reported);
   }
 
-  private static String stamp(Path file) {
+  /** This runs all day, but too seldom to be compiled, so it formats nothing and throws little. */
+  private List<?> look() {
+    List<Object> stamps = new ArrayList<>();
+    for (Path file : files) {
+      stamps.add(file.toFile().exists() ? stamp(file) : List.of());
+    }
+    return stamps;
+  }
+
+  private static List<?> stamp(Path file) {
     try {
       BasicFileAttributes now = Files.readAttributes(file, BasicFileAttributes.class);
-      return now.fileKey() + " " + now.size() + " " + now.lastModifiedTime();
+      return Arrays.asList(now.fileKey(), now.size(), now.lastModifiedTime());
     } catch (IOException absent) {
-      return "";
+      return List.of();
     }
   }
 }

@@ -80,6 +80,10 @@ final class Membership implements AutoCloseable {
     return Optional.ofNullable(overlay).map(Overlay::status);
   }
 
+  void releaseMemory() {
+    Optional.ofNullable(overlay).ifPresent(Overlay::releaseMemory);
+  }
+
   /** Why the agent is not in a ring that it should be in. */
   Optional<String> problem() {
     return Optional.ofNullable(problem);

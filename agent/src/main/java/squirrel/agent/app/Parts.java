@@ -20,6 +20,7 @@ import squirrel.agent.share.Sharing;
 import squirrel.agent.stats.Traffic;
 import squirrel.agent.store.Limits;
 import squirrel.agent.store.SqliteLibrary;
+import squirrel.agent.store.Stats;
 import squirrel.agent.store.Store;
 
 /** The parts that serve requests, wired together. */
@@ -32,6 +33,8 @@ record Parts(
     BrowserTrust trust,
     Secret secret,
     ProxyServer proxy) {
+
+  private static final int BLOCK_BYTES = 64 << 10;
 
   /** Makes the parts and starts the proxy. Each is put in {@code closer} as soon as it exists. */
   static Parts start(
@@ -84,6 +87,22 @@ record Parts(
 
   void saveFigures() {
     traffic.save(sharing.status().uploaded());
+  }
+
+  /** Counts this user's requests, the objects stored, and the blocks sent to peers. */
+  long work() {
+    Stats stored = store.stats();
+    long work = stored.entries() + stored.evicted() + sharing.status().uploaded() / BLOCK_BYTES;
+    for (long count : traffic.requests().values()) {
+      work += count;
+    }
+    return work;
+  }
+
+  void releaseMemory() {
+    store.releaseMemory();
+    proxy.releaseMemory();
+    origin.releaseMemory();
   }
 
   private static Store openStore(Folders folders, LiveSettings live) {

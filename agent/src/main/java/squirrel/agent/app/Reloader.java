@@ -53,8 +53,12 @@ final class Reloader {
             new GroupFile(folders.keys()).path());
   }
 
-  /** Reloads if a file has changed. A failure shows in {@link #problem}. */
-  void poll() {
+  /**
+   * Reloads if a file has changed. A failure shows in {@link #problem}.
+   *
+   * @return whether a file is changing, so that another look is due soon
+   */
+  boolean poll() {
     try {
       if (watch.changed()) {
         reload();
@@ -62,6 +66,7 @@ final class Reloader {
     } catch (IOException | SettingsException e) {
       LOG.warn("{}", problem);
     }
+    return watch.isChanging();
   }
 
   /** Reads the files and applies them. If one cannot be read, everything stays as it was. */

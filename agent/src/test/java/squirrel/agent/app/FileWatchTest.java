@@ -18,10 +18,12 @@ class FileWatchTest {
 
     Files.delete(file);
     assertThat(watch.changed()).isFalse();
+    assertThat(watch.isChanging()).isTrue();
     Files.writeString(file, "");
     assertThat(watch.changed()).isFalse();
     Files.writeString(file, "whole");
     assertThat(List.of(watch.changed(), watch.changed(), watch.changed()))
         .containsExactly(false, true, false);
+    assertThat(watch.isChanging()).isFalse();
   }
 }
