@@ -1,5 +1,8 @@
 package squirrel.agent.share;
 
+import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.ListMultimap;
+import com.google.common.collect.Lists;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,6 +19,7 @@ import squirrel.agent.share.wire.Want;
 import squirrel.agent.store.Entry;
 import squirrel.agent.store.Head;
 import squirrel.protocol.id.ObjectKey;
+import squirrel.protocol.ring.Peer;
 
 /** Tells homes what this node holds. */
 final class Announcer {
@@ -26,28 +30,34 @@ final class Announcer {
   private final Link link;
   private final Executor errands;
 
-  Announcer(Copies copies, Link link, Executor errands) {
+  private final Outbox<Brought> outbox;
+
+  private record Brought(Want want, Entry entry) {}
+
+  Announcer(Copies copies, Link link, Downloads downloads, Workers workers) {
     this.copies = copies;
     this.link = link;
-    this.errands = errands;
+    this.errands = workers.errands();
+    this.outbox =
+        new Outbox<>(
+            downloads::isIdle, all -> errands.execute(() -> announce(all)), workers.timer());
+    downloads.whenIdle(outbox::flush);
   }
 
   /** Once a fetch is over, offers what it brought, or takes back the home's hope of it. */
   void settled(Want want, @Nullable Found found) {
     if (found instanceof Found.Writing writing) {
-      writing.write().done().whenCompleteAsync((entry, failure) -> finish(want, entry), errands);
+      writing.write().done().whenComplete((entry, failure) -> finish(want, entry));
     } else {
-      Entry entry = found instanceof Found.Stored stored ? stored.entry() : null;
-      errands.execute(() -> finish(want, entry));
+      finish(want, found instanceof Found.Stored stored ? stored.entry() : null);
     }
   }
 
   /** Offers a copy to its home, and its body to the home of its hash. Blocks on the network. */
-  boolean offer(Entry entry) {
-    List<Offer> offers = link.self().callable() ? offersOf(entry) : List.of();
-    offers.forEach(
-        offer -> link.tellHome(offer.key(), Op.OFFER, new Offers(List.of(offer), false, false)));
-    return !offers.isEmpty();
+  void offer(Entry entry) {
+    if (link.self().callable()) {
+      send(offersOf(entry));
+    }
   }
 
   /** What there is to say of a copy: nothing, unless it may be passed on. */
@@ -93,11 +103,43 @@ final class Announcer {
   }
 
   private void finish(Want want, @Nullable Entry entry) {
-    if (entry == null || !offer(entry)) {
-      link.tellHome(want.key(), Op.WITHDRAW, Want.of(want.key(), want.form()));
-    } else if (copies.isSlowToSeal(entry)) {
-      // Now, so that the first member to ask does not wait for it.
-      copies.chunkLists().digestOf(entry);
+    if (entry == null || !link.self().callable()) {
+      errands.execute(() -> withdraw(want));
+    } else {
+      outbox.add(new Brought(want, entry));
     }
+  }
+
+  private void announce(List<Brought> all) {
+    List<Offer> offers = new ArrayList<>();
+    List<Entry> offered = new ArrayList<>();
+    for (Brought one : all) {
+      List<Offer> its = copies.current(one.entry()).map(this::offersOf).orElse(List.of());
+      if (its.isEmpty()) {
+        withdraw(one.want());
+      } else {
+        offers.addAll(its);
+        offered.add(one.entry());
+      }
+    }
+    send(offers);
+    // Now, so that the first member to ask does not wait for it.
+    offered.stream().filter(copies::isSlowToSeal).forEach(copies.chunkLists()::digestOf);
+  }
+
+  private void send(List<Offer> offers) {
+    ListMultimap<Peer, Offer> byHome = ArrayListMultimap.create();
+    for (Offer offer : offers) {
+      link.homeOf(offer.key()).ifPresent(home -> byHome.put(home, offer));
+    }
+    for (Peer home : byHome.keySet()) {
+      for (List<Offer> batch : Lists.partition(byHome.get(home), Offers.MAX_OFFERS)) {
+        link.tell(home, Op.OFFER, new Offers(batch, false, false));
+      }
+    }
+  }
+
+  private void withdraw(Want want) {
+    link.tellHome(want.key(), Op.WITHDRAW, Want.of(want.key(), want.form()));
   }
 }

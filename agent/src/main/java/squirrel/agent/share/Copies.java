@@ -33,7 +33,7 @@ import squirrel.protocol.spread.ChunkList;
 
 /** The shared copies in this node's store, and their seals. */
 final class Copies {
-  private static final int MAX_SIGNED = 2 << 20;
+  private static final int MAX_SIGNED = 512 << 10;
 
   private record Version(ObjectKey key, String variant, Digest digest, long received) {}
 
@@ -42,6 +42,7 @@ final class Copies {
   private final ChunkLists chunkLists;
   private final Cache<Version, Sealed> signed =
       Caffeine.newBuilder()
+          .executor(Runnable::run)
           .maximumWeight(MAX_SIGNED)
           .weigher((Version version, Sealed made) -> 2 * made.seal().statement().length + 1024)
           .build();
@@ -77,6 +78,16 @@ final class Copies {
   Optional<Entry> find(ObjectKey key, Form form) {
     return machine.store().lookup(key).stream()
         .filter(entry -> answers(entry.head(), form) && mayPassOn(entry.head()))
+        .findFirst();
+  }
+
+  /** An entry as it is stored now, unless it has been removed or has another body. */
+  Optional<Entry> current(Entry entry) {
+    return machine.store().lookup(entry.head().key()).stream()
+        .filter(
+            now ->
+                now.head().variant().equals(entry.head().variant())
+                    && now.digest().equals(entry.digest()))
         .findFirst();
   }
 

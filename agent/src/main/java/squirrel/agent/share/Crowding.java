@@ -50,7 +50,8 @@ final class Crowding {
   private final Drops drops;
   private final Executor errands;
   private final Crowds<Item> crowds;
-  private final Cache<Item, Instant> invalidated = Caffeine.newBuilder().maximumSize(1024).build();
+  private final Cache<Item, Instant> invalidated =
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(1024).build();
 
   Crowding(Machine machine, Link link, Copies copies, Drops drops, Executor errands) {
     this.machine = machine;

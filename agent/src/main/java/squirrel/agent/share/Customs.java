@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
+import squirrel.agent.http.Provenance;
 import squirrel.agent.share.rules.Shareability;
 import squirrel.agent.share.wire.Note;
 import squirrel.agent.share.wire.PeerReply;
@@ -77,6 +78,16 @@ final class Customs {
     return Optional.of(copy);
   }
 
+  /** The answer to a GET, if it is a signed copy of this length. */
+  Optional<Incoming> whole(PeerReply reply, Want want, long length) throws IOException {
+    try {
+      return receive(reply.answer(), reply, want)
+          .filter(copy -> copy.sealed() != null && copy.body().length() == length);
+    } catch (BadCopyException e) {
+      throw machine.conduct().refuse(e, reply.sender());
+    }
+  }
+
   /**
    * A copy in this node's own store that it has only held for the group, and has yet to check for
    * its user.
@@ -104,6 +115,11 @@ final class Customs {
       throw new BadCopyException(Fault.WRONG_OBJECT);
     }
     return sealed;
+  }
+
+  /** The record to store with a copy whose seal has passed. */
+  Provenance stamp(Sealed sealed) {
+    return seals.keep(sealed);
   }
 
   static boolean sameFields(HttpFields one, HttpFields other) {

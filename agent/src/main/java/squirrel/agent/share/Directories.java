@@ -31,7 +31,7 @@ final class Directories {
   private final Machine machine;
   private final Home<Slot> home;
   private final Cache<ObjectKey, Varies> varying =
-      Caffeine.newBuilder().maximumSize(Home.MAX_DIRECTORIES).build();
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(Home.MAX_DIRECTORIES).build();
 
   Directories(Machine machine) {
     this.machine = machine;

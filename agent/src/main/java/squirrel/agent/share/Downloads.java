@@ -24,6 +24,8 @@ final class Downloads {
   private final SetMultimap<ObjectKey, Download> running =
       Multimaps.synchronizedSetMultimap(LinkedHashMultimap.create());
 
+  private volatile Runnable onIdle = () -> {};
+
   /** One fetch, from before the home hears of it until its body is stored. */
   final class Download {
     private final ObjectKey key;
@@ -42,10 +44,17 @@ final class Downloads {
     void settle(@Nullable Found found) {
       if (found instanceof Found.Writing writing) {
         head.complete(Optional.of(writing.write()));
-        writing.write().done().whenComplete((entry, failure) -> running.remove(key, this));
+        writing.write().done().whenComplete((entry, failure) -> end());
       } else {
         head.complete(Optional.empty());
-        running.remove(key, this);
+        end();
+      }
+    }
+
+    private void end() {
+      running.remove(key, this);
+      if (isIdle()) {
+        onIdle.run();
       }
     }
 
@@ -69,13 +78,29 @@ final class Downloads {
     return running.containsKey(key);
   }
 
+  /** Whether the origin is being asked for an object, or is sending it. */
+  boolean isAtOrigin(ObjectKey key) {
+    return of(key).stream().anyMatch(download -> download.atOrigin);
+  }
+
+  boolean isIdle() {
+    return running.isEmpty();
+  }
+
+  /** Names the one action, which must be quick, to run whenever the last fetch has ended. */
+  void whenIdle(Runnable action) {
+    onIdle = action;
+  }
+
+  private List<Download> of(ObjectKey key) {
+    synchronized (running) {
+      return List.copyOf(running.get(key));
+    }
+  }
+
   /** Waits for the fetches of an object, and claims one that is being written and fits the form. */
   Optional<Write> follow(ObjectKey key, Form form) throws InterruptedIOException {
-    List<Download> downloads;
-    synchronized (running) {
-      downloads = List.copyOf(running.get(key));
-    }
-    for (Download download : downloads) {
+    for (Download download : of(key)) {
       Optional<Write> write =
           download.await().filter(one -> !one.done().isDone() && Copies.answers(one.head(), form));
       if (write.isPresent()) {

@@ -19,14 +19,16 @@ import squirrel.protocol.spread.InvalidationLimit;
 final class Drops {
   private final Machine machine;
   private final Directories directories;
+  private final Preloads preloads;
   private final Link link;
   private final Notices notices;
   private final InvalidationLimit limit = new InvalidationLimit();
 
-  Drops(Machine machine, Directories directories, Link link, Notices notices) {
+  Drops(Machine machine, Directories directories, Preloads preloads, Link link, Notices notices) {
     this.notices = notices;
     this.machine = machine;
     this.directories = directories;
+    this.preloads = preloads;
     this.link = link;
   }
 
@@ -71,6 +73,7 @@ final class Drops {
 
   private void here(Drop drop) {
     directories.drop(drop);
+    preloads.drop(drop.key());
     if (drop.version() == null) {
       machine.cache().invalidate(drop.key());
     } else {

@@ -33,7 +33,11 @@ final class Experience {
   private final Cache<ObjectKey, Boolean> outdated =
       Caffeine.newBuilder().maximumSize(MAX_ENTRIES).build();
   private final Cache<String, Integer> hashless =
-      Caffeine.newBuilder().maximumSize(MAX_ENTRIES).expireAfterWrite(Duration.ofHours(1)).build();
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumSize(MAX_ENTRIES)
+          .expireAfterWrite(Duration.ofHours(1))
+          .build();
 
   Experience(InstantSource clock) {
     this.clock = clock;

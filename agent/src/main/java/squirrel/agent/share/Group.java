@@ -57,13 +57,16 @@ record Group(
     Downloads downloads = new Downloads();
     Directories directories = new Directories(machine);
     Mirrors mirrors = new Mirrors(machine, link);
-    Announcer announcer = new Announcer(copies, link, workers.errands());
+    Announcer announcer = new Announcer(copies, link, downloads, workers);
     Errand errand = new Errand(machine, copies, mirrors, downloads, announcer);
     Heir heir =
         new Heir(machine, overlay, link, copies, customs, directories, downloads, workers.pulls());
+    Preloads preloads = new Preloads(machine.clock());
     Drops drops =
-        new Drops(machine, directories, link, new Notices(overlay, link, workers.notices()));
-    Preloader preloader = new Preloader(machine, link, heir, downloads, workers.preloads());
+        new Drops(
+            machine, directories, preloads, link, new Notices(overlay, link, workers.notices()));
+    Preloader preloader =
+        new Preloader(machine, link, copies, customs, downloads, preloads, workers.preloads());
     Spreading spreading =
         new Spreading(
             new Crowding(machine, link, copies, drops, workers.errands()),
@@ -82,7 +85,7 @@ record Group(
         mirrors,
         announcer,
         heir,
-        new HomeDesk(machine, copies, directories, errand, heir, link),
+        new HomeDesk(machine, copies, directories, downloads, errand, heir, link),
         new Holder(machine, copies, downloads, errand, new Sender(machine, copies)),
         drops,
         new Auditor(machine, copies, downloads, drops, workers.audits()),

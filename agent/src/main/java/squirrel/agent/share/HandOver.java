@@ -179,12 +179,7 @@ final class HandOver implements RingListener {
   }
 
   private Optional<Peer> locate(Offer offer) {
-    try {
-      return Optional.of(link.home(offer.key(), link.budget()))
-          .filter(home -> !link.isSelf(home) || offer.holders().isEmpty());
-    } catch (IOException e) {
-      return Optional.empty();
-    }
+    return link.homeOf(offer.key()).filter(home -> !link.isSelf(home) || offer.holders().isEmpty());
   }
 
   private boolean send(Peer home, List<Offer> offers, boolean leaving, boolean complete) {

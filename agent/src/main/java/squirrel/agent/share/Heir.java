@@ -5,11 +5,9 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.overlay.Overlay;
@@ -26,7 +24,6 @@ import squirrel.agent.share.wire.Vintage;
 import squirrel.agent.share.wire.Want;
 import squirrel.agent.store.Entry;
 import squirrel.agent.store.Write;
-import squirrel.agent.verify.BadCopyException;
 import squirrel.agent.verify.Claims;
 import squirrel.protocol.id.NodeId;
 import squirrel.protocol.ring.Peer;
@@ -164,22 +161,16 @@ final class Heir implements RingListener {
     }
   }
 
+  /** Takes a member's copy to hold for the group. */
   private void pull(Peer holder, Offer offer) {
-    if (!hasOwn(offer)) {
-      Getting getting = new Getting(Want.of(offer.key(), offer.form()), offer.version(), 0);
-      pull(holder, getting, offer.length(), () -> !hasOwn(offer) && !downloads.has(offer.key()));
+    if (hasOwn(offer)) {
+      return;
     }
-  }
-
-  /** Takes a member's copy to hold for the group, if it has this length. True once it is stored. */
-  boolean pull(Peer holder, Getting getting, long length, BooleanSupplier stillWanted) {
-    Want want = getting.want();
-    try (PeerReply reply = link.open(holder, Op.GET, getting, link.budget())) {
-      Incoming copy = receive(reply, want).orElse(null);
-      if (copy != null
-          && copy.sealed() != null
-          && copy.body().length() == length
-          && stillWanted.getAsBoolean()) {
+    Want want = Want.of(offer.key(), offer.form());
+    try (PeerReply reply =
+        link.open(holder, Op.GET, new Getting(want, offer.version(), 0), link.budget())) {
+      Incoming copy = customs.whole(reply, want, offer.length()).orElse(null);
+      if (copy != null && !hasOwn(offer) && !downloads.has(offer.key())) {
         Transfer transfer =
             new Transfer(copy, want, Claims.NONE, customs, machine.conduct(), Transfer.Rest.NONE);
         try (Write write =
@@ -187,13 +178,12 @@ final class Heir implements RingListener {
                 .store()
                 .begin(
                     copy.head(want, machine.clock().instant()), transfer, transfer::provenance)) {
-          return Waits.upTo(PULL_LIMIT, write.done()).isPresent();
+          Waits.upTo(PULL_LIMIT, write.done());
         }
       }
     } catch (IOException e) {
       LOG.debug("Could not take {} from member {}: {}", want.key().id(), holder.id(), e.toString());
     }
-    return false;
   }
 
   /**
@@ -219,13 +209,5 @@ final class Heir implements RingListener {
         .find(offer.key(), offer.form())
         .filter(own -> !copies.freshFor(own.head()).isZero())
         .isPresent();
-  }
-
-  private Optional<Incoming> receive(PeerReply reply, Want want) throws IOException {
-    try {
-      return customs.receive(reply.answer(), reply, want);
-    } catch (BadCopyException e) {
-      throw machine.conduct().refuse(e, reply.sender());
-    }
   }
 }

@@ -37,6 +37,7 @@ final class HomeDesk {
   private final Machine machine;
   private final Copies copies;
   private final Directories directories;
+  private final Downloads downloads;
   private final Errand errand;
   private final Heir heir;
   private final Link link;
@@ -47,12 +48,14 @@ final class HomeDesk {
       Machine machine,
       Copies copies,
       Directories directories,
+      Downloads downloads,
       Errand errand,
       Heir heir,
       Link link) {
     this.machine = machine;
     this.copies = copies;
     this.directories = directories;
+    this.downloads = downloads;
     this.errand = errand;
     this.heir = heir;
     this.link = link;
@@ -61,17 +64,38 @@ final class HomeDesk {
   Decision ask(Caller from, Asking asking, Promise promise) throws IOException {
     Want want = asking.want();
 
-    Ask ask =
-        new Ask(
-            from.peer(),
-            from.callable(),
-            errand.isAllowed(want),
-            want.held() == null ? null : want.held().toString(),
-            want.demand() != Demand.NONE,
-            asking.tried());
-    if (!directories.listsHolder(want, ask) && copies.find(want.key(), want.form()).isEmpty()) {
+    Ask ask = askOf(from, asking, errand.isAllowed(want));
+    if (isUnknown(want, ask)) {
       heir.claim(want);
+      if (asking.volunteers() && from.callable() && isUnknown(want, ask) && !isFetching(want)) {
+        ask = askOf(from, asking, false);
+      }
     }
+    return decide(want, ask, promise);
+  }
+
+  private static Ask askOf(Caller from, Asking asking, boolean homeMayFetch) {
+    Want want = asking.want();
+    return new Ask(
+        from.peer(),
+        from.callable(),
+        homeMayFetch,
+        want.held() == null ? null : want.held().toString(),
+        want.demand() != Demand.NONE,
+        asking.tried());
+  }
+
+  /** Whether the group has no copy, fresh or stale. */
+  private boolean isUnknown(Want want, Ask ask) {
+    return !directories.listsHolder(want, ask) && copies.find(want.key(), want.form()).isEmpty();
+  }
+
+  private boolean isFetching(Want want) {
+    return opening.containsKey(directories.slot(want.key(), want.form()))
+        || downloads.isAtOrigin(want.key());
+  }
+
+  private Decision decide(Want want, Ask ask, Promise promise) throws IOException {
     Optional<Decision> ready = withoutFetching(want, ask);
     if (ready.isPresent()) {
       return ready.get();

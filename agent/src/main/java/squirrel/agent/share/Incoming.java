@@ -35,7 +35,7 @@ record Incoming(
     return new Incoming(sender, status, headers, other, obtained, sealed, body, reply);
   }
 
-  /** The same copy with its body from several members, none of which answers for the whole. */
+  /** The same copy with a body that no one member answers for: from several, or checked already. */
   Incoming withBody(Body other) {
     return new Incoming(sender, status, headers, age, obtained, sealed, other, null);
   }

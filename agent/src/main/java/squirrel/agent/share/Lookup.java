@@ -72,29 +72,46 @@ final class Lookup {
   Optional<Found> run() {
     try {
       Optional<Found> found = heldForGroup();
+      if (found.isEmpty()) {
+        found = preloaded();
+      }
       return found.isPresent() ? found : amongMembers();
     } catch (UnusableCopyException e) {
       whyNot = e.reason();
-      if (whyNot == ShareReason.FOR_GROUP) {
-        pages.lookedUp(wanted, false);
-      }
       return Optional.empty();
     }
   }
 
   private Optional<Found> amongMembers() throws UnusableCopyException {
-    if (pages.skipsLookup(wanted)) {
+    if (pages.skipsLookup(wanted, budget)) {
       throw new UnusableCopyException(ShareReason.LOOKUP_SKIPPED);
     }
-    Optional<Found> found = nextDoor();
-    if (found.isEmpty()) {
-      found = byHash();
+    Optional<Found> found = Optional.empty();
+    try {
+      found = nextDoor();
+      if (found.isEmpty()) {
+        found = byHash();
+      }
+      if (found.isEmpty()) {
+        found = throughHome();
+      }
+      return found;
+    } finally {
+      pages.lookedUp(
+          wanted, found.filter(one -> one.outcome().from() != Outcome.From.ORIGIN).isPresent());
     }
-    if (found.isEmpty()) {
-      found = throughHome();
+  }
+
+  private Optional<Found> preloaded() throws UnusableCopyException {
+    Incoming copy =
+        wanted.stale() == null && wanted.demand() == Demand.NONE
+            ? group.spreading().preloader().take(want, budget).orElse(null)
+            : null;
+    if (copy == null) {
+      return Optional.empty();
     }
-    found.ifPresent(one -> pages.lookedUp(wanted, one.outcome().from() != Outcome.From.ORIGIN));
-    return found;
+    pages.lookedUp(wanted, true);
+    return attempt(link.self().peer(), () -> Optional.of(intake.admit(copy)));
   }
 
   /** Turns aside to a neighbour whose summary has the object. A false hint costs only this call. */
@@ -187,7 +204,8 @@ final class Lookup {
 
   private Optional<Found> ask(Route route) throws IOException {
     Peer home = route.home();
-    Asking asking = Asking.along(route, want, tried);
+    Asking along = Asking.along(route, want, tried);
+    Asking asking = volunteers() ? along.volunteering() : along;
     if (!link.isSelf(home)) {
       return hear(link.open(home, Op.ASK, asking, budget), null);
     }
@@ -204,6 +222,16 @@ final class Lookup {
       return Optional.empty();
     }
     return Optional.of(supply.found());
+  }
+
+  /**
+   * A page's files have many homes. Each would open a connection of its own to the origin, where
+   * this node needs only one.
+   */
+  private boolean volunteers() {
+    return Need.isFromPage(wanted.call())
+        && !Need.isDownload(wanted.call())
+        && wanted.stale() == null;
   }
 
   /** Acts on a home's reply, or with {@code named}, on that of a holder which the home named. */

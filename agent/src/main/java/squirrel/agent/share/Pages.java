@@ -1,6 +1,7 @@
 package squirrel.agent.share;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.google.common.base.Strings;
 import java.util.concurrent.Future;
@@ -9,6 +10,7 @@ import java.util.regex.Pattern;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
 import squirrel.agent.cache.Found;
+import squirrel.agent.overlay.Budget;
 import squirrel.agent.share.rules.Form;
 import squirrel.agent.share.wire.Item;
 import squirrel.agent.store.Entry;
@@ -35,16 +37,42 @@ final class Pages {
     this.workers = workers;
   }
 
-  /** Whether the group has had none of this page's first objects. */
-  synchronized boolean skipsLookup(Wanted wanted) {
-    return machine.spread().missAvoidance()
-        && wanted.stale() == null
-        && avoidance.skips(page(wanted), now());
+  /**
+   * Whether the group has had none of this page's first objects. Waits for their answers, for a
+   * quarter of the budget at most.
+   */
+  boolean skipsLookup(Wanted wanted, Budget budget) {
+    Integer page = page(wanted);
+    if (!machine.spread().missAvoidance() || wanted.stale() != null || page == null) {
+      return false;
+    }
+    synchronized (avoidance) {
+      if (avoidance.holdsBack(page, now())) {
+        awaitVerdict(page, budget);
+      }
+      return avoidance.skips(page, now());
+    }
   }
 
-  synchronized void lookedUp(Wanted wanted, boolean hit) {
+  private void awaitVerdict(int page, Budget budget) {
+    long start = System.nanoTime();
+    long limit = budget.remaining().toNanos() / 4;
+    try {
+      while (avoidance.isUndecided(page, now()) && System.nanoTime() - start < limit) {
+        NANOSECONDS.timedWait(avoidance, limit - (System.nanoTime() - start));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    budget.spend(Math.min(limit, System.nanoTime() - start));
+  }
+
+  void lookedUp(Wanted wanted, boolean hit) {
     if (machine.spread().missAvoidance()) {
-      avoidance.lookedUp(page(wanted), hit, now());
+      synchronized (avoidance) {
+        avoidance.lookedUp(page(wanted), hit, now());
+        avoidance.notifyAll();
+      }
     }
   }
 

@@ -67,7 +67,7 @@ final class PeerRange {
       return Optional.empty();
     }
     Wanted wanted =
-        new Wanted(
+        Wanted.of(
             call, call.url().key(), way, Need.of(machine.mode(), call), Demand.of(call), null);
     return new PeerRange(group, wanted).fromHolders();
   }

@@ -1,55 +1,62 @@
 package squirrel.agent.share;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.Executor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import squirrel.agent.http.Bodies;
+import squirrel.agent.http.Body;
 import squirrel.agent.overlay.Budget;
 import squirrel.agent.share.wire.Getting;
 import squirrel.agent.share.wire.Item;
 import squirrel.agent.share.wire.Link;
 import squirrel.agent.share.wire.Note;
 import squirrel.agent.share.wire.Op;
+import squirrel.agent.share.wire.PeerReply;
 import squirrel.agent.share.wire.Together;
 import squirrel.agent.share.wire.Want;
-import squirrel.protocol.id.ObjectKey;
+import squirrel.agent.verify.Claims;
 import squirrel.protocol.ring.Peer;
 import squirrel.protocol.spread.Bundle;
 import squirrel.protocol.spread.PreloadIndex;
 
 /**
  * Speculative preloading. As a home it keeps the index; as a requester it brings a bundle from
- * peers. It knows no URL, so it cannot cause a fetch from an origin. What it brings is held for the
- * group, and is checked like any peer's copy when it is requested.
+ * peers. It knows no URL, so it cannot cause a fetch from an origin. What it brings waits in
+ * memory, and is checked like any peer's copy when it is requested.
  */
 final class Preloader {
   private static final Logger LOG = LoggerFactory.getLogger(Preloader.class);
 
   private final Machine machine;
   private final Link link;
-  private final Heir heir;
+  private final Copies copies;
+  private final Customs customs;
+  private final Downloads downloads;
+  private final Preloads preloads;
   private final Executor threads;
   private final PreloadIndex<Item> index = new PreloadIndex<>();
 
-  /**
-   * Objects that a preload or a request has begun on, so that the other does not bring them again.
-   */
-  private final ConcurrentMap<ObjectKey, CompletableFuture<Boolean>> running =
-      new ConcurrentHashMap<>();
-
-  private final Downloads downloads;
-
-  Preloader(Machine machine, Link link, Heir heir, Downloads downloads, Executor threads) {
+  Preloader(
+      Machine machine,
+      Link link,
+      Copies copies,
+      Customs customs,
+      Downloads downloads,
+      Preloads preloads,
+      Executor threads) {
     this.machine = machine;
     this.link = link;
-    this.heir = heir;
+    this.copies = copies;
+    this.customs = customs;
     this.downloads = downloads;
+    this.preloads = preloads;
     this.threads = threads;
   }
 
@@ -80,16 +87,11 @@ final class Preloader {
         });
   }
 
-  /** Gives a preload of this object that is under way the time that a silent member would get. */
-  void await(ObjectKey key) {
-    CompletableFuture<Boolean> preload = running.get(key);
-    try {
-      if (preload != null) {
-        Waits.upTo(machine.settings().get().peers().patience(), preload);
-      }
-    } catch (InterruptedIOException e) {
-      LOG.debug("Stopped waiting for the preload of {}", key.id());
-    }
+  /** The preloaded copy of an object, if there is one or it is about to arrive. */
+  Optional<Incoming> take(Want want, Budget budget) {
+    return preloads
+        .take(want, budget)
+        .filter(copy -> copies.isInGoodStanding(requireNonNull(copy.sealed())));
   }
 
   private List<Bundle.Part<Item>> partsAfter(Item first) {
@@ -100,7 +102,8 @@ final class Preloader {
         return followers
             .together()
             .bundle()
-            .toPreload(machine.spread().preloadBudget(), this::isHere);
+            .toPreload(
+                Math.min(machine.spread().preloadBudget(), Preloads.MAX_BYTES), this::isHere);
       }
     } catch (IOException e) {
       LOG.debug("The home of {} gave no bundle: {}", first.key().id(), e.toString());
@@ -113,38 +116,43 @@ final class Preloader {
   }
 
   private void bringOnce(Bundle.Part<Item> part) {
-    ObjectKey key = part.key().key();
-    CompletableFuture<Boolean> mine = new CompletableFuture<>();
+    Item item = part.key();
+    int length = (int) part.length();
+    CompletableFuture<Incoming> copy = new CompletableFuture<>();
     try {
-      if (running.putIfAbsent(key, mine) == null && !isHere(part.key())) {
-        bring(part.key().want(), part.length());
+      if (!isHere(item) && preloads.expect(item, length, copy)) {
+        bring(item.want(), length).ifPresent(copy::complete);
       }
     } catch (IOException e) {
-      LOG.debug("Could not preload {}: {}", key.id(), e.toString());
+      LOG.debug("Could not preload {}: {}", item.key().id(), e.toString());
     } finally {
-      running.remove(key, mine);
-      mine.complete(true);
+      copy.cancel(false);
     }
   }
 
-  private boolean pull(Peer holder, Want want, long length) {
-    return heir.pull(
-        holder,
-        new Getting(want, null, 0),
-        length,
-        () -> machine.store().lookup(want.key()).isEmpty());
-  }
-
-  private void bring(Want want, long length) throws IOException {
+  private Optional<Incoming> bring(Want want, int length) throws IOException {
     Budget budget = link.budget();
     Peer home = link.home(want.key(), budget);
-    if (!link.isSelf(home) && pull(home, want, length)) {
-      return;
-    }
-    for (Peer holder : link.find(want, Set.of(home.id()), budget)) {
-      if (pull(holder, want, length)) {
-        return;
+    Optional<Incoming> copy =
+        link.isSelf(home) ? Optional.empty() : from(home, want, length, budget);
+    return copy.or(
+        () ->
+            link.find(want, Set.of(home.id()), budget).stream()
+                .flatMap(holder -> from(holder, want, length, budget).stream())
+                .findFirst());
+  }
+
+  private Optional<Incoming> from(Peer holder, Want want, int length, Budget budget) {
+    try (PeerReply reply = link.open(holder, Op.GET, new Getting(want, null, 0), budget)) {
+      Incoming copy = customs.whole(reply, want, length).orElse(null);
+      if (copy != null) {
+        Body checked =
+            new Transfer(copy, want, Claims.NONE, customs, machine.conduct(), Transfer.Rest.NONE);
+        return Optional.of(copy.withBody(Bodies.of(Bodies.readAll(checked, length))));
       }
+    } catch (IOException e) {
+      LOG.debug("Member {} did not preload {}: {}", holder.id(), want.key().id(), e.toString());
     }
+    return Optional.empty();
   }
 }

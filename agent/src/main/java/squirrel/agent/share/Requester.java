@@ -53,11 +53,11 @@ final class Requester {
     }
     Demand asked = stale == null ? Demand.of(call) : Demand.pastCopy(call);
     Demand demand = machine.experience().takeChanged(key) ? Demand.RELOAD : asked;
-    Wanted wanted = new Wanted(call, key, way, Need.of(machine.mode(), call), demand, stale);
+    Wanted wanted = Wanted.of(call, key, way, Need.of(machine.mode(), call), demand, stale);
     Downloads.Download download = group.downloads().begin(key);
     try {
       group.spreading().pages().requested(wanted);
-      group.spreading().preloader().await(key);
+
       Lookup lookup = new Lookup(group, wanted);
       Found found = lookup.run().orElse(null);
       if (found == null) {

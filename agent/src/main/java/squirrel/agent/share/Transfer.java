@@ -59,6 +59,7 @@ final class Transfer implements Body {
   private final Set<NodeId> failed = new HashSet<>();
   private volatile Leg leg;
   private volatile @Nullable Sealed sealed;
+  private volatile @Nullable Provenance stamped;
   private volatile boolean closed;
   private long received;
   private boolean ended;
@@ -84,9 +85,14 @@ final class Transfer implements Body {
   }
 
   Provenance provenance() {
-    return sealed()
-        .map(known -> known.provenance(false))
-        .orElseGet(() -> Seals.unsigned(copy.sender()));
+    Sealed known = sealed;
+    if (known == null) {
+      return Seals.unsigned(copy.sender());
+    }
+    if (stamped == null) {
+      stamped = customs.stamp(known);
+    }
+    return stamped;
   }
 
   @Override

@@ -20,42 +20,56 @@ import squirrel.protocol.id.ObjectKey;
  *
  * @param call the client's request, with the cache's validators in place of its own
  * @param stale the stored copy that those validators are from
+ * @param want what members are told
  */
 record Wanted(
-    Call call, ObjectKey key, Way.Shared way, Need need, Demand demand, @Nullable Entry stale) {
+    Call call, Way.Shared way, Need need, @Nullable Entry stale, Claims inUrl, Want want) {
+
+  /**
+   * The home is not asked to fetch what would have to be vouched for: this node's own fetch costs
+   * the same, and needs no second trip to the origin for a hash.
+   */
+  static Wanted of(
+      Call call, ObjectKey key, Way.Shared way, Need need, Demand demand, @Nullable Entry stale) {
+    Claims inUrl = Claims.inUrl(call.url());
+    boolean vouched = need == Need.VOUCHED;
+    Want want =
+        new Want(
+            key,
+            way.form(),
+            way.listed() && !vouched ? call.url().full() : null,
+            call.release(),
+            demand,
+            ifShared(stale).map(Entry::digest).orElse(null),
+            vouched && inUrl.isEmpty());
+    return new Wanted(call, way, need, stale, inUrl, want);
+  }
+
+  ObjectKey key() {
+    return want.key();
+  }
+
+  Demand demand() {
+    return want.demand();
+  }
+
   Form form() {
     return way.form();
   }
 
-  Claims inUrl() {
-    return Claims.inUrl(call.url());
-  }
-
   /** The stale copy, if it is one that the group knows. */
   Optional<Entry> sharedStale() {
-    return Optional.ofNullable(stale).filter(entry -> entry.head().provenance().shared());
+    return ifShared(stale);
   }
 
-  /**
-   * What members are told. The home is not asked to fetch what would have to be vouched for: this
-   * node's own fetch costs the same, and needs no second trip to the origin for a hash.
-   */
-  Want want() {
-    boolean vouched = need == Need.VOUCHED;
-    return new Want(
-        key,
-        form(),
-        way.listed() && !vouched ? call.url().full() : null,
-        call.release(),
-        demand,
-        sharedStale().map(Entry::digest).orElse(null),
-        vouched && inUrl().isEmpty());
+  private static Optional<Entry> ifShared(@Nullable Entry stale) {
+    return Optional.ofNullable(stale).filter(entry -> entry.head().provenance().shared());
   }
 
   /** The unconditional request that brings the variant which the group shares. */
   Call toOrigin() {
     if (way.listed()) {
-      return demand.canonical(call.url(), form(), call.release());
+      return demand().canonical(call.url(), form(), call.release());
     }
     return call.withHeaders(
         HttpFields.build(Validation.forWholeBody(call.headers()))

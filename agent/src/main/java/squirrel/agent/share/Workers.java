@@ -22,7 +22,7 @@ record Workers(
     ExecutorService notices,
     ScheduledExecutorService timer)
     implements AutoCloseable {
-  private static final int IDLE_SECONDS = 30;
+  private static final int IDLE_SECONDS = 12;
 
   static Workers start() {
     ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, named("share-timer"));
@@ -31,7 +31,7 @@ record Workers(
         pool("share-errand", 4, 4096),
         pool("share-pull", 2, 4096),
         pool("share-audit", 1, 256),
-        pool("share-preload", 16, 1024),
+        pool("share-preload", 32, 1024),
         unqueued("share-chunk", 32),
         unqueued("share-notice", 32),
         timer);

@@ -28,11 +28,15 @@ public final class Seals {
 
   private static final String DOWNLOAD = "download:";
 
+  /** Room for the seals of a page or two. Checking one again takes a fraction of a millisecond. */
+  private static final int OPENED_BYTES = 1 << 20;
+
   private final Member member;
   private final Cache<String, Optional<Sealed>> stored =
       Caffeine.newBuilder()
-          .maximumWeight(2 << 20)
-          .weigher((String text, Optional<Sealed> opened) -> text.length())
+          .executor(Runnable::run)
+          .maximumWeight(OPENED_BYTES)
+          .weigher((String text, Optional<Sealed> opened) -> 3 * text.length())
           .build();
 
   public Seals(Member member) {
@@ -94,6 +98,13 @@ public final class Seals {
       throw new BadCopyException(Fault.WRONG_OBJECT);
     }
     return new Sealed(seal, signer, statement, basis);
+  }
+
+  /** The record to store with a copy, whose seal {@link #of} then need not check again. */
+  public Provenance keep(Sealed sealed) {
+    Provenance provenance = sealed.provenance(false);
+    stored.put(provenance.seal(), Optional.of(sealed));
+    return provenance;
   }
 
   /** The seal stored with a peer's copy; empty if there is none, or it is another group's. */

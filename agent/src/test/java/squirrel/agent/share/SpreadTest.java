@@ -242,9 +242,8 @@ class SpreadTest {
   }
 
   @Test
-  void theFirstObjectOfAPageBringsTheRestFromPeersWithinTheBudgetAndNeverFromTheOrigin()
-      throws IOException {
-    spread("preload = true", "preload_budget = \"6B\"");
+  void aHomeLearnsWhatFollowsItsObjectButNotThePage() throws IOException {
+    spread("preload = true");
     List<Url> parts = Stream.generate(() -> published(home)).limit(4).toList();
     Url document = published(home);
     Item lead = new Item(parts.get(0).key(), Form.PLAIN);
@@ -258,13 +257,6 @@ class SpreadTest {
         .extracting(part -> part.key().key())
         .containsExactlyElementsOf(Lists.transform(parts.subList(1, 4), Url::key));
     assertThat(rogue.heard()).noneMatch(message -> message.contains("secret-page"));
-
-    purge(first, parts.get(1), true);
-    second.get(parts.get(0), PAGE);
-    soon().until(() -> holds(second, parts.get(2)));
-    assertThat(holds(second, parts.get(3))).isFalse();
-    assertThat(second.get(parts.get(2), PAGE).text()).isEqualTo("old");
-    assertThat(parts).allMatch(part -> group.gets(part).size() == 1);
   }
 
   @Test

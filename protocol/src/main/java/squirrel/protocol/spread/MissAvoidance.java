@@ -17,6 +17,7 @@ public final class MissAvoidance<P> {
   static final long LOAD_MILLIS = 10_000;
 
   private static final class Load {
+    final Rate scouts = new Rate(LOAD_MILLIS);
     final Rate misses = new Rate(LOAD_MILLIS);
     final Rate hits = new Rate(LOAD_MILLIS);
   }
@@ -29,11 +30,28 @@ public final class MissAvoidance<P> {
     return load != null && load.hits.count(now) == 0 && load.misses.count(now) >= MISSES;
   }
 
+  /**
+   * Whether a new request should wait for the answers to its page's first lookups; if not, it may
+   * be one of them. A browser asks for a whole page before any answer has come.
+   */
+  public boolean holdsBack(P page, long now) {
+    return load(page).scouts.add(now) > MISSES && isUndecided(page, now);
+  }
+
+  /** Whether a page has had neither a hit nor all of its misses. */
+  public boolean isUndecided(P page, long now) {
+    return load(page).hits.count(now) == 0 && !skips(page, now);
+  }
+
   /** Records a lookup; {@code hit} if the group had the object, or was already getting it. */
   public void lookedUp(@Nullable P page, boolean hit, long now) {
     if (page != null) {
-      Load load = pages.computeIfAbsent(page, unused -> new Load());
+      Load load = load(page);
       (hit ? load.hits : load.misses).add(now);
     }
+  }
+
+  private Load load(P page) {
+    return pages.computeIfAbsent(page, unused -> new Load());
   }
 }

@@ -3,6 +3,7 @@ package squirrel.protocol.spread;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class PagesTest {
@@ -24,6 +25,22 @@ class PagesTest {
     assertThat(avoidance.skips("page", MissAvoidance.LOAD_MILLIS)).isFalse();
     avoidance.lookedUp("page", true, 1);
     assertThat(avoidance.skips("page", 2)).isFalse();
+  }
+
+  @Test
+  void requestsPastAPagesFirstThreeWaitUntilOneHitsOrAllMiss() {
+    MissAvoidance<String> avoidance = new MissAvoidance<>();
+    for (String page : List.of("new", "known")) {
+      for (int scout = 0; scout < MissAvoidance.MISSES; scout++) {
+        assertThat(avoidance.holdsBack(page, 0)).isFalse();
+      }
+      avoidance.lookedUp(page, false, 0);
+      avoidance.lookedUp(page, false, 0);
+      assertThat(avoidance.holdsBack(page, 0)).isTrue();
+      avoidance.lookedUp(page, page.equals("known"), 0);
+      assertThat(avoidance.holdsBack(page, 0)).isFalse();
+      assertThat(avoidance.skips(page, 0)).isEqualTo(page.equals("new"));
+    }
   }
 
   @Test

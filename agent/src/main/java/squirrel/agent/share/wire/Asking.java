@@ -15,8 +15,10 @@ import squirrel.protocol.ring.Peer;
  *
  * @param tried holders that have already failed this request
  * @param via the nodes between the requester and the home, in the order of the route
+ * @param volunteers if the group has no copy at all, the requester would rather fetch it than wait
+ *     for the home to connect to the origin
  */
-public record Asking(Want want, Set<NodeId> tried, List<Peer> via) {
+public record Asking(Want want, Set<NodeId> tried, List<Peer> via, boolean volunteers) {
   private static final int MAX_VIA = 32;
   private static final int MAX_TRIED = 64;
 
@@ -28,8 +30,16 @@ public record Asking(Want want, Set<NodeId> tried, List<Peer> via) {
     checkArgument(via.size() <= MAX_VIA, "the route is too long");
   }
 
+  public Asking(Want want, Set<NodeId> tried, List<Peer> via) {
+    this(want, tried, via, false);
+  }
+
   public Asking(Want want, Set<NodeId> tried) {
     this(want, tried, List.of());
+  }
+
+  public Asking volunteering() {
+    return new Asking(want, tried, via, true);
   }
 
   /** A request at the end of a route. */

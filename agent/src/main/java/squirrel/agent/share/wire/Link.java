@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
@@ -94,11 +95,24 @@ public final class Link {
 
   /** Tells an object's home something that it can do without. */
   public void tellHome(ObjectKey key, Op op, Object message) {
+    homeOf(key).ifPresent(home -> tell(home, op, message));
+  }
+
+  /** The same, to a given member. */
+  public void tell(Peer member, Op op, Object message) {
     try {
-      Budget budget = budget();
-      call(home(key, budget), op, message, budget);
+      call(member, op, message, budget());
     } catch (IOException e) {
-      LOG.debug("The home of {} did not take {}: {}", key.id(), op, e.toString());
+      LOG.debug("Member {} did not take {}: {}", member.id(), op, e.toString());
+    }
+  }
+
+  /** An object's home, for work that no request waits for. */
+  public Optional<Peer> homeOf(ObjectKey key) {
+    try {
+      return Optional.of(home(key, budget()));
+    } catch (IOException e) {
+      return Optional.empty();
     }
   }
 

@@ -1,6 +1,8 @@
 package squirrel.agent.share.wire;
 
 import com.google.common.base.Ascii;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
 import java.util.Arrays;
 import java.util.Optional;
 
@@ -37,11 +39,14 @@ public enum Op {
   /** An {@link Item}, to its home: name what is fetched together with it. */
   FOLLOWERS;
 
+  private static final ImmutableMap<String, Op> BY_NAME =
+      Maps.uniqueIndex(Arrays.asList(values()), Op::wireName);
+
   public String wireName() {
     return Ascii.toLowerCase(name());
   }
 
   public static Optional<Op> named(String name) {
-    return Arrays.stream(values()).filter(op -> op.wireName().equals(name)).findFirst();
+    return Optional.ofNullable(BY_NAME.get(name));
   }
 }

@@ -54,7 +54,7 @@ public final class PeerReply implements Closeable {
     this.patience = patience;
     this.watch =
         timer.scheduleWithFixedDelay(
-            this::closeIfStalled, WATCH_MILLIS, WATCH_MILLIS, MILLISECONDS);
+            this::closeIfStalled, patience.toMillis(), WATCH_MILLIS, MILLISECONDS);
   }
 
   public NodeId sender() {
