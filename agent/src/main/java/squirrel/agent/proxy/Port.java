@@ -1,5 +1,6 @@
 package squirrel.agent.proxy;
 
+import com.google.common.primitives.Ints;
 import java.io.IOException;
 import java.net.StandardSocketOptions;
 import java.time.Duration;
@@ -21,8 +22,12 @@ final class Port extends ServerConnector {
 
   private static final int BACKLOG = 1024;
 
-  /** Hits are answered on these threads. */
-  private static final int SELECTORS = Math.min(Runtime.getRuntime().availableProcessors(), 4);
+  /**
+   * Hits are answered on these threads. The clients are on this machine too, and need the other
+   * cores: with a thread for each of two, hits were a fifth slower.
+   */
+  private static final int SELECTORS =
+      Ints.constrainToRange(Runtime.getRuntime().availableProcessors() / 2, 1, 4);
 
   private final Client client;
   private final Runnable reshake;
