@@ -23,8 +23,11 @@ import org.eclipse.jetty.util.thread.Invocable;
  * all of it.
  */
 final class ReplyStream extends OutputStream {
-  /** A block of a body with the notes around it, so that most replies take one write in all. */
-  private static final int BUFFER_BYTES = 72 << 10;
+  /**
+   * With its frame header, eight full TLS records of the JDK's. Each record is a system call, and
+   * most replies take one.
+   */
+  private static final int BUFFER_BYTES = 8 * 16_367 - 9;
 
   private final HTTP2Stream stream;
   private byte[] buffer = new byte[0];
@@ -51,15 +54,15 @@ final class ReplyStream extends OutputStream {
 
   @Override
   public void write(byte[] bytes, int offset, int length) throws IOException {
-    if (length > BUFFER_BYTES - buffered) {
-      flush();
-    }
-    if (length > BUFFER_BYTES) {
-      send(ByteBuffer.wrap(bytes, offset, length), false);
-    } else {
-      buffer = Bytes.ensureCapacity(buffer, buffered + length, 256);
-      System.arraycopy(bytes, offset, buffer, buffered, length);
-      buffered += length;
+    for (int done = 0; done < length; ) {
+      if (buffered == BUFFER_BYTES) {
+        flush();
+      }
+      int count = Math.min(length - done, BUFFER_BYTES - buffered);
+      buffer = Bytes.ensureCapacity(buffer, buffered + count, 256);
+      System.arraycopy(bytes, offset + done, buffer, buffered, count);
+      buffered += count;
+      done += count;
     }
   }
 

@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import squirrel.agent.http.Body;
+import squirrel.agent.http.HashedBody;
 import squirrel.agent.http.Provenance;
 import squirrel.agent.share.wire.Want;
 import squirrel.agent.verify.BadCopyException;
@@ -27,7 +28,7 @@ import squirrel.protocol.id.NodeId;
  * A member's body, checked as it passes. The last block is held back until the whole matches its
  * seal; where the length is unknown, the end is. If the sender fails, the rest is sought elsewhere.
  */
-final class Transfer implements Body {
+final class Transfer implements HashedBody {
   /** Finds the rest of a body whose sender has failed. */
   interface Rest {
     Rest NONE =
@@ -161,7 +162,7 @@ final class Transfer implements Body {
     Sealed known = sealed;
     if (known != null
         && (known.statement().length() != received
-            || !known.statement().digest().equals(Digest.fromBytes(hash.digest())))) {
+            || !known.statement().digest().equals(digest()))) {
       throw new BadCopyException(Fault.BAD_BODY);
     }
     if (claimed.verdict() == Verdict.CONTRADICTED) {
@@ -176,13 +177,14 @@ final class Transfer implements Body {
       throw cause;
     }
     failed.add(from.sender());
-    leg = rest.after(new Broken(copy, sealed, received, digestSoFar(), Set.copyOf(failed)), cause);
+    leg = rest.after(new Broken(copy, sealed, received, digest(), Set.copyOf(failed)), cause);
     if (closed) {
       leg.body().close();
     }
   }
 
-  private Digest digestSoFar() {
+  @Override
+  public Digest digest() {
     try {
       return Digest.fromBytes(((MessageDigest) hash.clone()).digest());
     } catch (CloneNotSupportedException e) {

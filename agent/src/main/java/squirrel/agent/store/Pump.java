@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.http.Body;
+import squirrel.agent.http.HashedBody;
 import squirrel.agent.http.Provenance;
 import squirrel.protocol.id.Digest;
 
@@ -119,7 +120,9 @@ final class Pump implements Runnable {
   }
 
   private int write(ByteBuffer block) throws IOException {
-    hasher.update(block.duplicate());
+    if (!(source instanceof HashedBody)) {
+      hasher.update(block.duplicate());
+    }
     intake.files().append(file, block.duplicate());
     return BodyFormat.checksum(block);
   }
@@ -132,8 +135,9 @@ final class Pump implements Runnable {
       if (tail.hasRemaining()) {
         checksums = Ints.concat(checksums, new int[] {write(tail)});
       }
-      entry =
-          new Entry(head.withProvenance(atEnd.get()), length, Digest.fromBytes(hasher.digest()));
+      Digest digest =
+          source instanceof HashedBody hashed ? hashed.digest() : Digest.fromBytes(hasher.digest());
+      entry = new Entry(head.withProvenance(atEnd.get()), length, digest);
       intake.files().append(file, BodyFormat.trailer(checksums, entry.digest()));
       intake.space().admit(Space.charge(entry));
       intake.commit(this, entry, file);

@@ -24,10 +24,14 @@ final class Space {
 
   /** Refuses an object that would not fit even in an otherwise empty store. */
   void admit(long charge) throws NotStoredException {
+    admit(charge, diskRoom());
+  }
+
+  private void admit(long charge, long room) throws NotStoredException {
     if (!Eviction.admits(charge, limits.get().size())) {
       throw new NotStoredException(Refusal.TOO_LARGE);
     }
-    if (!Eviction.admits(charge, diskRoom())) {
+    if (!Eviction.admits(charge, room)) {
       throw new NotStoredException(Refusal.DISK_FULL);
     }
   }
@@ -40,9 +44,9 @@ final class Space {
    *     disk needs it, since an endless one would empty the cache for nothing.
    */
   void take(long bytes, long total, boolean fits) throws NotStoredException {
-    admit(total);
-    long size = limits.get().size();
     long room = diskRoom();
+    admit(total, room);
+    long size = limits.get().size();
     long wanted = arriving.addAndGet(bytes);
     if (wanted > Math.min(size, room)) {
       arriving.addAndGet(-bytes);
