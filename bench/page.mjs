@@ -11,6 +11,7 @@ import { browserOf, load, plainBrowser, publish } from "./lib/visits.mjs";
 
 const AGENTS = 4;
 const EXERCISES = 50;
+const AS_A_PAGE = ["-H", "Sec-Fetch-Dest: image", "-e", "https://page.test/"];
 const MODES = [
   { name: "group", mode: "group", host: "hashes", cold: 1.1, warm: 0.25 },
   { name: "guarded", mode: "guarded", host: "hashes", cold: 1.1 },
@@ -27,7 +28,7 @@ async function exercise(agents, site, host) {
       const ca = path.join(agent.home, "ca.pem");
       fs.writeFileSync(ca, agent.ca);
       const proxy = ["--noproxy", "", "-x", `127.0.0.1:${agent.proxyPort}`, "--cacert", ca];
-      await output(["curl", "-fsS", "--parallel", "--compressed", ...proxy, ...urls]);
+      await output(["curl", "-fsS", "--parallel", "--compressed", ...AS_A_PAGE, ...proxy, ...urls]);
     }
   }
 }
@@ -62,11 +63,11 @@ export async function run({ rounds }) {
   const agents = track(...(await startGroup(AGENTS, settings)));
   await exercise(agents, site, nearHost);
 
-  /** The page's time, and the origin's bytes for it. */
+  /** The page's time and cost, and the origin's bytes for it. */
   const visit = async (browser, url) => {
     const before = origin.served().bytes;
-    const millis = await load(site, await browser, `${url}/index.html`);
-    return { millis, bytes: origin.served().bytes - before };
+    const cost = await load(site, await browser, `${url}/index.html`, agents);
+    return { ...cost, bytes: origin.served().bytes - before };
   };
   const contenders = {
     direct: () => visit(plainBrowser(origin, FAR), `https://${hosts[0]}`),
@@ -84,6 +85,7 @@ export async function run({ rounds }) {
       return {
         cold: await visit(browserOf(agents[0]), url),
         warm: await visit(browserOf(agents[1]), url),
+        own: mode === "group" && (await visit(browserOf(agents[1]), url)),
       };
     };
   }
@@ -99,6 +101,7 @@ function report(results, site, roundTrip) {
       name,
       number(median(times(visits))),
       kilobytes,
+      ...["agents", "rest"].map((whose) => number(median(visits.map((visit) => visit[whose])))),
       spread(relative),
       goal && atMost(goal, relative),
     ];
@@ -113,10 +116,14 @@ function report(results, site, roundTrip) {
     );
   const title = `${site.count} files, ${number(site.bytesSent / 2 ** 20)} MB, round trip ${number(roundTrip)} ms`;
   return [
-    [title, "ms", "Uplink KB", "/ direct", "Target"],
+    [title, "ms", "Uplink KB", "Agents' CPU, ms", "Other CPU, ms", "/ direct", "Target"],
     row("Direct, HTTP/2", results.direct),
     row("nginx on the same computer", results.nearby),
     ...coldAndWarm("Squid, plain HTTP", results.squid),
+    row(
+      "Squirrel, from its own cache",
+      results.group.map((visits) => visits.own),
+    ),
     ...MODES.flatMap((mode) => coldAndWarm(`Squirrel, ${mode.name}`, results[mode.name], mode)),
   ];
 }

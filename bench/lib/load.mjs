@@ -45,9 +45,15 @@ export async function wrk(cache, file, { seconds, connections = 32, tls = false,
 }
 
 /** One plain request through a cache. Returns the body's SHA-256. */
-export async function fetchThrough({ port, authorization }, file) {
+export async function fetchThrough({ port, authorization, agent }, file) {
   const headers = { host: HOST, ...(authorization && { "proxy-authorization": authorization }) };
-  const request = http.get({ host: "127.0.0.1", port, path: `http://${HOST}/${file}`, headers });
+  const request = http.get({
+    host: "127.0.0.1",
+    port,
+    path: `http://${HOST}/${file}`,
+    headers,
+    agent,
+  });
   const [response] = await once(request, "response");
   assert.equal(response.statusCode, 200, `${file} through port ${port}`);
   return sha256(response);

@@ -87,6 +87,15 @@ export function memoryOf(pid) {
   return { now: megabytes("VmRSS"), peak: megabytes("VmHWM") };
 }
 
+/** What all cores together have spent on anything but waiting. */
+export function busySeconds() {
+  const [user, nice, system, , , irq, softirq] = fs
+    .readFileSync("/proc/stat", "utf8")
+    .match(/\d+/g)
+    .map(Number);
+  return (user + nice + system + irq + softirq) / TICKS_PER_SECOND;
+}
+
 export function cpuSecondsOf(pid) {
   const fields = fs.readFileSync(`/proc/${pid}/stat`, "utf8").split(") ").at(-1).split(" ");
   return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;

@@ -52,13 +52,33 @@ ${each(fonts, (_, index) => `<span style="font-family: f${index}">Ā a</span>`)}
 ${each(images, (name) => `<img width="64" height="64" src="${name}">`)}`;
 }
 
-/**
- * The site's files, with a gzip twin for each that is text, and the nginx directives that serve
- * them. Hosts whose names begin with `hashes` declare each file's SHA-256, as some CDNs do.
- */
+/** The page of real files, all of which its HTML names. */
 export function buildSite() {
   const kinds = parts();
-  const files = [...Object.values(kinds).flat(), ["index.html", Buffer.from(html(kinds))]];
+  return siteOf([...Object.values(kinds).flat(), ["index.html", Buffer.from(html(kinds))]]);
+}
+
+/** A page whose files a browser finds one at a time: jQuery, and modules that each import the next. */
+export function buildChain(length) {
+  const link = (n) => [
+    `${n}.js`,
+    Buffer.from(n < length ? `import "./${n + 1}.js";` : "export {};"),
+  ];
+  const none = { styles: [], fonts: [], images: [] };
+  const scripts = take("jquery/dist", /^jquery\.min\.js$/, "js");
+  const links = Array.from({ length }, (_, n) => link(n + 1));
+  return siteOf([
+    ...scripts,
+    ...links,
+    ["index.html", Buffer.from(html({ ...none, scripts, modules: links.slice(0, 1) }))],
+  ]);
+}
+
+/**
+ * The files, with a gzip twin for each that is text, and the nginx directives that serve
+ * them. Hosts whose names begin with `hashes` declare each file's SHA-256, as some CDNs do.
+ */
+function siteOf(files) {
   const sent = files.map(([name, body]) =>
     /\.(html|css|js)$/.test(name) ? [`${name}.gz`, gzipSync(body)] : [name, body],
   );

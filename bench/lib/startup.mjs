@@ -13,7 +13,8 @@ export function untilFirstAnswer(begin, file) {
     begin();
     for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(5)) {
       try {
-        return await fetchThrough({ port: PORT }, file);
+        // Not on a kept connection, which would be to the server that had the port before.
+        return await fetchThrough({ port: PORT, agent: false }, file);
       } catch (error) {
         if (error.code !== "ECONNREFUSED" || Date.now() > deadline) throw error;
       }

@@ -5,7 +5,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { scratchFolder } from "../../tests/lib/agent.mjs";
 import { FOLDERS, launchBrowser } from "../../tests/lib/browser.mjs";
-import { output } from "./processes.mjs";
+import { busySeconds, cpuSecondsOf, output } from "./processes.mjs";
 import { startOrigin } from "./servers.mjs";
 import { observe } from "./site.mjs";
 
@@ -17,18 +17,29 @@ export async function publish(site, options) {
   return origin;
 }
 
-/** Loads the page in a browser that has just started, and has had a moment to settle. */
-export async function load(site, browser, url) {
+/**
+ * Loads the page in a browser that has just started, and has had a moment to settle.
+ * @returns the page's `millis`, and the CPU milliseconds that the `agents` and the `rest` of the
+ *   machine spent meanwhile
+ */
+export async function load(site, browser, url, agents = []) {
+  const spent = () => ({
+    all: busySeconds(),
+    agents: agents.reduce((sum, { pid }) => sum + cpuSecondsOf(pid), 0),
+  });
   try {
     const page = await browser.driver.newPage();
     // The driver would otherwise be told of every request, which users' browsers do not pay for.
     await page._client().send("Network.disable");
     await sleep(SETTLE_MS);
+    const before = spent();
     await page.goto(url);
+    const after = spent();
     await sleep(SETTLE_MS);
     const { millis, ...seen } = await page.evaluate(observe);
     assert.deepEqual({ url, ...seen }, { url, files: site.count, working: true });
-    return millis;
+    const [all, ours] = ["all", "agents"].map((whose) => 1000 * (after[whose] - before[whose]));
+    return { millis, agents: ours, rest: all - ours };
   } finally {
     await browser.close();
   }
@@ -59,7 +70,9 @@ export async function plainBrowser(origin, address, ...args) {
 /** A fresh browser, set up as a user's is. Only its agent knows where the origin is. */
 export async function browserOf(agent) {
   const profile = path.join(agent.home, FOLDERS.chromium.profile);
-  fs.rmSync(profile, { recursive: true, force: true });
+  for (const folder of [profile, path.join(agent.home, ".cache/chromium")]) {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
   fs.mkdirSync(profile, { recursive: true });
   const { code, stderr } = await agent.cli("install", "--yes");
   assert.equal(code, 0, stderr);
