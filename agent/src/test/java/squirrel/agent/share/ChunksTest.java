@@ -19,12 +19,15 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import squirrel.agent.http.Url;
 import squirrel.agent.overlay.UnknownOperationException;
 import squirrel.agent.share.wire.Note;
 import squirrel.agent.share.wire.Op;
 import squirrel.agent.share.wire.Piece;
 import squirrel.agent.testing.ProxyClient;
+import squirrel.agent.testing.TestOrigin;
 import squirrel.agent.verify.Fault;
 import squirrel.protocol.id.Digest;
 import squirrel.protocol.id.NodeId;
@@ -180,5 +183,26 @@ class ChunksTest {
     one.get(url);
     soon().until(() -> asker.get(url, RANGE).cacheStatus().equals(FROM_PEER));
     assertThat(guarded.get(url, RANGE).cacheStatus()).contains("fwd=");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aSampledRangeThatDiffersFromTheOriginsHasTheGroupDropItsCopy(boolean differs)
+      throws IOException {
+    TestNode sampler = group.add("verify.mode = 'group'", "verify.rate = 1");
+    try {
+      Url url = held(one.id(), one);
+      byte[] chunk = Arrays.copyOf(BODY, 1 << 20);
+      chunk[99] ^= (byte) (differs ? 1 : 0);
+      group.origin.on(url.path(), (request, response) -> TestOrigin.send(response, 206, chunk));
+
+      soon().until(() -> sampler.get(url, "Range: bytes=5-9").cacheStatus().equals(FROM_PEER));
+      soon().until(() -> sampler.status().sampled() == 1);
+
+      assertThat(one.get(url, "Cache-Control: only-if-cached").status())
+          .isEqualTo(differs ? 504 : 200);
+    } finally {
+      group.remove(sampler);
+    }
   }
 }
