@@ -39,7 +39,7 @@ final class Uploads {
   /** A turn to send {@code length} bytes (negative if unknown), or null when this node is busy. */
   @Nullable Turn begin(long length) {
     Settings.PeersSection peers = settings.get().peers();
-    if (length < SMALL && peers.uploadRate() == 0 && peers.maxUploads() > 0) {
+    if (length < SMALL && peers.uploadRate() == 0) {
       return () -> {};
     }
     if (running.incrementAndGet() > peers.maxUploads()) {
