@@ -103,8 +103,13 @@ final class Downloads {
     for (Download download : of(key)) {
       Optional<Write> write =
           download.await().filter(one -> !one.done().isDone() && Copies.answers(one.head(), form));
-      if (write.isPresent()) {
-        return write.map(Write::retain);
+      Write claim = write.map(Write::retain).orElse(null);
+      if (claim != null) {
+        if (claim.claimed()) {
+          return Optional.of(claim);
+        }
+        // It ended this very moment, and is in the store if it is anywhere.
+        claim.close();
       }
     }
     return Optional.empty();
