@@ -1,13 +1,12 @@
 // A real browser with the default verification settings, beside a member that forges whatever it is asked for.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
-import { createInterface } from "node:readline";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { scratchFolder, until } from "../lib/agent.mjs";
 import { homedAt } from "../lib/homes.mjs";
+import { startRogue } from "../lib/rogue.mjs";
 import { startSite } from "../lib/site.mjs";
 import { User } from "../lib/user.mjs";
 
@@ -28,36 +27,6 @@ const HASHED = "window.hashed = 'real';";
 /** A module whose one export, `f`, returns `value`. */
 const wasm = (value) =>
   Buffer.from(`0061736d010000000105016000017f03020100070501016600000a0601040041${value}0b`, "hex");
-
-/** Starts the misbehaving member of the Java tests. */
-async function startRogue(context, code, seed) {
-  const classes = ["test-classes", "squirrel-agent.jar"].map((name) =>
-    inProject(`agent/target/${name}`),
-  );
-  const child = spawn(
-    "java",
-    ["-cp", classes.join(":"), "squirrel.agent.share.RogueProcess", code, seed],
-    { stdio: ["pipe", "pipe", "ignore"] },
-  );
-  context.after(() => child.kill("SIGKILL"));
-  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
-  const ready = async () => {
-    for (;;) {
-      const { value, done } = await lines.next();
-      assert.ok(!done, "the rogue member exited");
-      if (value.startsWith("ready")) return value.split(" ")[1];
-    }
-  };
-  return {
-    id: await ready(),
-    serve(url, body, headers) {
-      child.stdin.write(
-        `${JSON.stringify({ url, body: Buffer.from(body).toString("base64"), headers })}\n`,
-      );
-      return ready();
-    },
-  };
-}
 
 /** Runs in the page: uses each file as what it is, after trying the script as an image. */
 async function useEverything(urls) {

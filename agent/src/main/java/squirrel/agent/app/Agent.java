@@ -89,8 +89,7 @@ public final class Agent implements AutoCloseable {
     Logs.setLevel(live.settings().log().level());
     control = closer.register(new ControlServer(folders));
     parts = Components.start(folders, environment, live, clock, closer);
-    membership =
-        new RingMembership(folders, live::settings, parts.sharing(), demand::wantsRing, clock);
+    membership = new RingMembership(folders, live, parts, demand::wantsRing, clock);
     closer.register(membership::close);
     var metrics = new MetricsServer(() -> Prometheus.of(status()));
     closer.register(metrics::close);
@@ -148,7 +147,7 @@ public final class Agent implements AutoCloseable {
                     folders.keys(), parts, demand, membership, () -> live.settings().exec().stay())
                 .handlers())
         .putAll(browsers.handlers())
-        .putAll(new ChangeRequests(folders, reloader, parts.sharing()).handlers())
+        .putAll(new ChangeRequests(folders, reloader, parts.sharing(), live, membership).handlers())
         .putAll(CacheRequests.handlers(parts))
         .buildOrThrow();
   }
@@ -169,6 +168,7 @@ public final class Agent implements AutoCloseable {
     every(TICK_MILLIS, this::tick);
 
     every(SAVE_MILLIS, parts::saveFigures);
+    every(SAVE_MILLIS, membership::saveMembers);
   }
 
   private void tick() {

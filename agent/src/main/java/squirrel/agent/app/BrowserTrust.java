@@ -29,6 +29,10 @@ final class BrowserTrust {
     return leaves;
   }
 
+  boolean covers(String host) {
+    return authority.covers(host);
+  }
+
   String pem() {
     return authority.pem();
   }

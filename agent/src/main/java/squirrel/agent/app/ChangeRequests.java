@@ -13,6 +13,7 @@ import squirrel.agent.control.ControlException;
 import squirrel.agent.control.ControlHandler;
 import squirrel.agent.control.ControlRequest;
 import squirrel.agent.keys.GroupCode;
+import squirrel.agent.members.internal.MemberRequests;
 import squirrel.agent.share.Sharing;
 import squirrel.protocol.id.NodeId;
 
@@ -20,14 +21,30 @@ import squirrel.protocol.id.NodeId;
 final class ChangeRequests {
   /** A browser has no business with the rest, such as the roots that the agent trusts. */
   private static final Set<String> BROWSER_SETTINGS =
-      Set.of("cache.size", "verify.mode", "peers.upload_rate", "sites.reach");
+      Set.of(
+          "cache.size",
+          "verify.mode",
+          "peers.upload_rate",
+          "sites.reach",
+          "sites.follow_group",
+          "peers.name");
 
   private final Folders folders;
   private final SettingsFiles files;
   private final Reloader reloader;
   private final Sharing sharing;
 
-  ChangeRequests(Folders folders, Reloader reloader, Sharing sharing) {
+  private final LiveSettings live;
+  private final RingMembership membership;
+
+  ChangeRequests(
+      Folders folders,
+      Reloader reloader,
+      Sharing sharing,
+      LiveSettings live,
+      RingMembership membership) {
+    this.live = live;
+    this.membership = membership;
     this.folders = folders;
     this.files = new SettingsFiles(folders);
     this.reloader = reloader;
@@ -36,6 +53,9 @@ final class ChangeRequests {
 
   Map<String, ControlHandler> handlers() {
     Map<String, ControlHandler> handlers = new HashMap<>();
+    MemberRequests.TYPES.forEach(
+        type -> handlers.put(type, request -> membership.answer(type, request.fields())));
+    handlers.put("group.sites.add", applied(this::addForGroup));
     handlers.put("never.add", applied(request -> editNever(request, true)));
     handlers.put("never.remove", applied(request -> editNever(request, false)));
     handlers.putAll(
@@ -86,10 +106,16 @@ final class ChangeRequests {
     List<String> one = List.of(site);
     files.change(
         now ->
-            add
-                ? SiteEdits.of(now.settings(), one, List.of())
-                : SiteEdits.of(now.settings(), List.of(), one));
+            SiteEdits.of(
+                now.settings(), add ? one : List.of(), add ? List.of() : one, live.offered()));
     return Map.of("site", site);
+  }
+
+  /** The keeper takes the site too. */
+  private Object addForGroup(ControlRequest request) throws IOException {
+    Object answer = membership.answer("group.sites.add", request.fields());
+    editSites(request, true);
+    return answer;
   }
 
   private Object editNever(ControlRequest request, boolean add) throws IOException {
@@ -110,7 +136,9 @@ final class ChangeRequests {
   }
 
   private Object block(ControlRequest request, boolean block) throws IOException {
-    NodeId node = NodeId.parse(request.text("node").strip());
+    String typed = request.text("node").strip();
+    NodeId node =
+        membership.list().map(list -> list.find(typed).id()).orElseGet(() -> NodeId.parse(typed));
     boolean changed = true;
     if (block) {
       sharing.block(node);

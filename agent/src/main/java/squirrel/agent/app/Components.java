@@ -105,6 +105,12 @@ record Components(
         store, origin, sharing, inventory, traffic, trust, secret, proxy, tools, mirror);
   }
 
+  /** The bytes that this user's clients got without the uplink. */
+  long saved() {
+    var served = traffic.bytes();
+    return served.local() + served.peer();
+  }
+
   void saveFigures() {
     traffic.save(sharing.status().uploaded());
   }

@@ -1,6 +1,7 @@
 package squirrel.agent.app;
 
 import java.io.IOException;
+import java.time.InstantSource;
 import java.util.Optional;
 import squirrel.agent.config.Configuration;
 import squirrel.agent.config.Folders;
@@ -8,6 +9,9 @@ import squirrel.agent.config.Locks;
 import squirrel.agent.config.SettingsException;
 import squirrel.agent.keys.GroupCode;
 import squirrel.agent.keys.GroupFile;
+import squirrel.agent.keys.Member;
+import squirrel.agent.members.internal.MemberRequests;
+import squirrel.agent.members.internal.Members;
 
 /** Which group this user is in: their own choice, unless an administrator has made it. */
 public final class Groups {
@@ -37,26 +41,47 @@ public final class Groups {
    */
   public GroupCode invitation() throws IOException {
     requireUnlocked();
-    return code()
-        .orElseThrow(() -> new IOException("you are in no group; create one or join one first"));
+    return code().orElseThrow(() -> new IOException(MemberRequests.NO_GROUP));
   }
 
-  /** Starts a new group, in place of any other. */
+  /** Starts a new group, of which this user is the founder, in place of any other. */
   public GroupCode create() throws IOException {
-    GroupCode code = GroupCode.generate();
-    join(code);
-    return code;
+    requireUnlocked();
+    return file.found(Member.nodeId(folders.keys()));
   }
 
   public void join(GroupCode code) throws IOException {
     requireUnlocked();
-    file.save(code);
+    // A founder who enters their own code again stays the founder.
+    if (!isFounderOf(code)) {
+      file.save(code);
+    }
   }
 
   /** Leaves, and tells whether there was a group to leave. */
   public boolean leave() throws IOException {
     requireUnlocked();
+    Members.forget(folders);
     return file.leave();
+  }
+
+  /** The stored roster and names, for use while no agent runs. */
+  public Members members() throws IOException {
+    GroupCode code = code().orElseThrow(() -> new IOException(MemberRequests.NO_GROUP));
+    return new Members(
+        folders,
+        Member.open(folders.keys(), code),
+        code,
+        configuration.keepers(),
+        InstantSource.system());
+  }
+
+  private boolean isFounderOf(GroupCode code) {
+    try {
+      return file.founding().flatMap(code::founder).isPresent();
+    } catch (IOException damaged) {
+      return false;
+    }
   }
 
   private void requireUnlocked() {

@@ -106,6 +106,6 @@ final class Reloader {
     }
     metrics.follow(settings.metrics());
     parts.mirror().follow(settings.mirror());
-    membership.use(group);
+    membership.use(group, fresh.keepers());
   }
 }

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import squirrel.agent.members.internal.MemberList;
 import squirrel.agent.origin.SystemProxy;
 import squirrel.agent.overlay.OverlayStatus;
 import squirrel.agent.verify.Blocklist;
@@ -43,7 +44,10 @@ public record Status(
     @Nullable OverlayStatus ring,
     String reach,
     boolean reachChosen,
-    List<String> never) {
+    List<String> never,
+    String name,
+    boolean followGroup,
+    MemberList.@Nullable Summary members) {
 
   /** The fields of release 0.1.0. */
   public Status(
@@ -102,7 +106,10 @@ public record Status(
         ring,
         "listed",
         false,
-        List.of());
+        List.of(),
+        "",
+        false,
+        null);
   }
 
   /**

@@ -8,12 +8,15 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import squirrel.agent.config.Settings;
 import squirrel.agent.config.Version;
 import squirrel.agent.overlay.OverlayStatus;
 import squirrel.agent.share.Sharing;
 import squirrel.agent.stats.Bytes;
 import squirrel.agent.store.Stats;
+import squirrel.agent.verify.Blocklist;
+import squirrel.protocol.id.NodeId;
 
 /** Gathers the status. It is the extension's heartbeat too, so it waits for nothing slow. */
 final class StatusSource implements Supplier<Status> {
@@ -62,7 +65,7 @@ final class StatusSource implements Supplier<Status> {
         ring.map(OverlayStatus::port).orElse(null),
         metrics.port(),
         membership.groupHash().orElse(null),
-        ring.map(OverlayStatus::peers).orElse(List.of()),
+        ring.map(OverlayStatus::peers).orElse(List.of()).stream().map(this::named).toList(),
         ring.map(OverlayStatus::leafSet).orElse(List.of()),
         sharing.blocked(),
         sharing.refused(),
@@ -87,7 +90,27 @@ final class StatusSource implements Supplier<Status> {
         ring.orElse(null),
         Ascii.toLowerCase(settings.sites().reach().name()),
         live.configuration().isChosen("sites.reach"),
-        settings.sites().never());
+        settings.sites().never(),
+        live.name(),
+        settings.sites().followGroup(),
+        membership
+            .list()
+            .map(list -> list.summary(live.sites(), absent(ring, sharing), parts.saved()))
+            .orElse(null));
+  }
+
+  private OverlayStatus.LivePeer named(OverlayStatus.LivePeer peer) {
+    return peer.named(
+        membership.members().flatMap(members -> members.name(peer.id())).orElse(null));
+  }
+
+  private static List<NodeId> absent(Optional<OverlayStatus> ring, Sharing.SharingStatus sharing) {
+    return Stream.concat(
+            sharing.blocked().stream().map(Blocklist.Blocked::id),
+            ring.stream()
+                .flatMap(status -> status.unreachable().stream())
+                .map(OverlayStatus.UnreachablePeer::id))
+        .toList();
   }
 
   private List<Status.Problem> problems(Optional<OverlayStatus> ring, Stats store) {

@@ -7,8 +7,13 @@ import com.google.common.io.ByteStreams;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import squirrel.agent.app.Groups;
 import squirrel.agent.config.Folders;
@@ -19,7 +24,7 @@ import squirrel.agent.keys.GroupCode;
 /** {@code squirrel group}. */
 @Command(
     name = "group",
-    description = "Create, join or leave the group that you share with.",
+    description = "Create, join, leave, close or open the group that you share with.",
     synopsisSubcommandLabel = "COMMAND")
 final class GroupCommand {
   private static final String WHAT_IT_MEANS =
@@ -31,7 +36,7 @@ final class GroupCommand {
 
   @Command(
       description =
-          "Start a new group and print its code. In a group already, this replaces the code, which is how to shut somebody out.")
+          "Start a new group and print its code. You are its founder and its first keeper. It takes the place of any group that you are in.")
   void create() throws IOException {
     System.out.println(groups().create().text());
     System.err.println(
@@ -67,6 +72,47 @@ final class GroupCommand {
   @Command(description = "Print the code of your group, to invite somebody.")
   void code() throws IOException {
     System.out.println(groups().invitation().text());
+  }
+
+  @Command(description = "Admit only approved members. For keepers.")
+  void close() throws IOException {
+    int approved = new MemberAccess(folders).call("group.close", Map.of()).path("approved").asInt();
+    System.out.println(
+        "The group is closed, with "
+            + StatusText.count(approved, "approved member")
+            + ". Anybody else waits for `squirrel peers approve`.");
+  }
+
+  @Command(description = "Admit everybody who has the code and was not removed. For keepers.")
+  void open() throws IOException {
+    new MemberAccess(folders).call("group.open", Map.of());
+    System.out.println("The group is open to everybody who has its code and was not removed.");
+  }
+
+  @Command(
+      description =
+          "Recommend settings to the members, who each decide for themselves. For keepers.")
+  void recommend(
+      @Option(
+              names = "--reach",
+              paramLabel = "REACH",
+              description = "listed or public; \"\" for none.")
+          @Nullable String reach,
+      @Option(
+              names = "--mode",
+              paramLabel = "MODE",
+              description = "group, witnessed, guarded or strict; \"\" for none.")
+          @Nullable String mode)
+      throws IOException {
+    Map<String, String> fields = new HashMap<>();
+    Optional.ofNullable(reach).ifPresent(value -> fields.put("reach", value));
+    Optional.ofNullable(mode).ifPresent(value -> fields.put("mode", value));
+    if (fields.isEmpty()) {
+      throw new SettingsException("give --reach, --mode or both");
+    }
+    new MemberAccess(folders).call("group.recommend", fields);
+    System.out.println(
+        "Members will see this in the dashboard and in `squirrel status`. Nobody's settings have changed.");
   }
 
   private Groups groups() throws IOException {

@@ -2,6 +2,7 @@ package squirrel.agent.cli;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -11,6 +12,7 @@ import squirrel.agent.config.SettingsFiles;
 import squirrel.agent.config.SiteEdits;
 import squirrel.agent.config.SiteName;
 import squirrel.agent.config.Sites;
+import squirrel.agent.keys.Authority;
 import squirrel.protocol.wire.Json;
 
 /** {@code squirrel sites}. */
@@ -31,7 +33,7 @@ final class SitesCommand implements Runnable {
 
   @Command(description = "Print the sites, one to a line.")
   void list(@Option(names = "--json", description = "Print a JSON array.") boolean json) {
-    Set<String> names = listed();
+    Set<String> names = listed(offered());
     if (json) {
       System.out.println(Json.MAPPER.valueToTree(names).toPrettyString());
     } else {
@@ -42,9 +44,20 @@ final class SitesCommand implements Runnable {
   @Command(
       description =
           "Add sites. This makes a new certificate authority, and moves your browsers' trust to it.")
-  void add(@Parameters(paramLabel = "SITE", arity = "1..*", description = SITE) List<String> typed)
+  void add(
+      @Parameters(paramLabel = "SITE", arity = "1..*", description = SITE) List<String> typed,
+      @Option(names = "--group", description = "Offer them to every member too. For keepers.")
+          boolean group)
       throws IOException {
     List<String> names = parse(typed);
+    if (group) {
+      for (String name : names) {
+        new MemberAccess(folders).call("group.sites.add", Map.of("site", name));
+      }
+      change(names, List.of());
+      names.forEach(name -> System.out.println("Added " + name + ", and offered it to the group."));
+      return;
+    }
     Set<String> before = change(names, List.of());
     names.forEach(
         name ->
@@ -54,9 +67,27 @@ final class SitesCommand implements Runnable {
 
   @Command(description = "Remove sites, built-in ones too.")
   void remove(
-      @Parameters(paramLabel = "SITE", arity = "1..*", description = SITE) List<String> typed)
+      @Parameters(paramLabel = "SITE", arity = "1..*", description = SITE) List<String> typed,
+      @Option(
+              names = "--group",
+              description = "Only stop offering them to the members. For keepers.")
+          boolean group)
       throws IOException {
     List<String> names = parse(typed);
+    if (group) {
+      for (String name : names) {
+        boolean was =
+            new MemberAccess(folders)
+                .call("group.sites.remove", Map.of("site", name))
+                .path("changed")
+                .asBoolean();
+        System.out.println(
+            was
+                ? name + " is no longer offered. Members who added it keep it."
+                : name + " was not offered.");
+      }
+      return;
+    }
     Set<String> before = change(List.of(), names);
     names.forEach(
         name ->
@@ -66,14 +97,31 @@ final class SitesCommand implements Runnable {
 
   /** Makes the change, and returns the list as it was. */
   private Set<String> change(List<String> add, List<String> remove) throws IOException {
-    Set<String> before = listed();
-    files.change(now -> SiteEdits.of(now.settings(), add, remove));
+    Set<String> offered = new MemberAccess(folders).offeredSites();
+    Set<String> before = listed(offered);
+    files.change(now -> SiteEdits.of(now.settings(), add, remove, offered));
     Certificates.afterChange(folders);
     return before;
   }
 
-  private Set<String> listed() {
-    return Sites.of(files.load().settings()).names();
+  private Set<String> offered() {
+    return files.load().settings().sites().followGroup()
+        ? new MemberAccess(folders).offeredSites()
+        : Set.of();
+  }
+
+  private Set<String> listed(Set<String> offered) {
+    return Sites.of(files.load().settings()).withOffered(offered, this::isCovered).names();
+  }
+
+  private boolean isCovered(String site) {
+    try {
+      return Authority.read(folders.keys(), Authority.Use.BROWSERS)
+          .filter(ca -> ca.covers(site))
+          .isPresent();
+    } catch (IOException unreadable) {
+      return false;
+    }
   }
 
   private static List<String> parse(List<String> typed) {

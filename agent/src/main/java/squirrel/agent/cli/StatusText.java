@@ -9,6 +9,7 @@ import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import squirrel.agent.config.Sizes;
+import squirrel.agent.internal.MemberNames;
 
 /**
  * An agent's status in words. It works from the JSON, since the agent may be of another release.
@@ -91,6 +92,7 @@ final class StatusText {
             ? " on port " + status.path("peer_port").asText()
             : ", not in the ring now";
     lines.add(row("Node", status.path("node_id").asText() + place));
+    lines.addAll(MembersText.lines(status));
     lines.add(
         row(
             "Ring",
@@ -124,7 +126,9 @@ final class StatusText {
                     member.path("id").asText()
                         + (member.path("caught").asBoolean()
                             ? "  blocked: caught forging a copy"
-                            : "  blocked by you"));
+                            : " blocked by you")
+                        + named(
+                            status.path("members").path("names").path(member.path("id").asText())));
     return Stream.concat(live, blocked).toList();
   }
 
@@ -134,22 +138,26 @@ final class StatusText {
         (host.contains(":") ? "[" + host + "]" : host) + ":" + peer.path("port").asText();
     String distance =
         peer.hasNonNull("round_trip_ms") ? "  " + peer.path("round_trip_ms").asLong() + " ms" : "";
-    return peer.path("id").asText() + "  " + address + distance;
+    return peer.path("id").asText() + "  " + address + distance + named(peer.path("name"));
   }
 
-  private static String row(String label, String text) {
+  private static String named(JsonNode name) {
+    return name.isTextual() ? "  " + MemberNames.clean(name.asText()) : "";
+  }
+
+  static String row(String label, String text) {
     return Strings.padEnd(label, 10, ' ') + text;
   }
 
-  private static String size(JsonNode bytes) {
+  static String size(JsonNode bytes) {
     return Sizes.format(bytes.asLong());
   }
 
-  private static String count(long number, String thing) {
+  static String count(long number, String thing) {
     return String.format(Locale.ROOT, "%,d %s%s", number, thing, number == 1 ? "" : "s");
   }
 
-  private static String join(Stream<String> parts) {
+  static String join(Stream<String> parts) {
     return parts.collect(Collectors.joining(", "));
   }
 }

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import squirrel.protocol.id.NodeId;
 
 /**
  * What the machine-wide file and the user's file say together. The user's value wins, unless the
@@ -16,9 +17,18 @@ import java.util.stream.Stream;
  *
  * @param values every setting by dotted name, as typed, defaults included
  * @param groupCode the group that an administrator has chosen, if any, which locks the group
+ * @param keepers those that an administrator has named
  */
 public record Configuration(
-    Settings settings, Map<String, JsonNode> values, Locks locks, Optional<String> groupCode) {
+    Settings settings,
+    Map<String, JsonNode> values,
+    Locks locks,
+    Optional<String> groupCode,
+    Set<NodeId> keepers) {
+  public Configuration(
+      Settings settings, Map<String, JsonNode> values, Locks locks, Optional<String> groupCode) {
+    this(settings, values, locks, groupCode, Set.of());
+  }
 
   static Configuration merge(Map<String, JsonNode> machine, Map<String, JsonNode> user) {
     Optional<String> code =
@@ -33,7 +43,11 @@ public record Configuration(
       values.put(name, locks.covers(name) ? underneath : user.getOrDefault(name, underneath));
     }
     return new Configuration(
-        SettingsSchema.settings(values), ImmutableMap.copyOf(values), locks, code);
+        SettingsSchema.settings(values),
+        ImmutableMap.copyOf(values),
+        locks,
+        code,
+        Set.copyOf(SettingsSchema.KEEPERS.in(machine)));
   }
 
   /**

@@ -13,6 +13,10 @@ public record Locks(List<String> names) {
 
   /** Whether the setting with this dotted name, or {@link #GROUP}, is locked. */
   public boolean covers(String name) {
+    // These add sites too, and an administrator who locked the list meant all of it.
+    if ((name.equals("sites.group") || name.equals("sites.follow_group")) && covers("sites.add")) {
+      return true;
+    }
     return names.stream().anyMatch(lock -> name.equals(lock) || name.startsWith(lock + "."));
   }
 

@@ -76,14 +76,25 @@ public record Settings(
       List<String> shareContent,
       boolean plainHttp,
       Reach reach,
-      List<String> never) {
+      List<String> never,
+      List<String> group,
+      boolean followGroup) {
     public SitesSection(
         List<String> add,
         List<String> remove,
         List<String> shareQuery,
         List<String> shareContent,
         boolean plainHttp) {
-      this(add, remove, shareQuery, shareContent, plainHttp, Reach.LISTED, List.of());
+      this(
+          add,
+          remove,
+          shareQuery,
+          shareContent,
+          plainHttp,
+          Reach.LISTED,
+          List.of(),
+          List.of(),
+          false);
     }
   }
 
@@ -93,6 +104,7 @@ public record Settings(
    * @param address empty to choose automatically
    * @param uploadRate bytes a second; 0 for no limit
    * @param patience the silence that one request may spend on all peers together
+   * @param name what the group sees; empty for the computer's name
    */
   public record PeersSection(
       Optional<InetAddress> address,
@@ -102,7 +114,21 @@ public record Settings(
       Scheme scheme,
       long uploadRate,
       int maxUploads,
-      Duration patience) {}
+      Duration patience,
+      String name) {
+    /** The fields of release 0.1.0. */
+    public PeersSection(
+        Optional<InetAddress> address,
+        int port,
+        boolean mdns,
+        List<HostAndPort> seeds,
+        Scheme scheme,
+        long uploadRate,
+        int maxUploads,
+        Duration patience) {
+      this(address, port, mdns, seeds, scheme, uploadRate, maxUploads, patience, "");
+    }
+  }
 
   /**
    * How origins are reached.

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import squirrel.protocol.id.NodeId;
 import squirrel.protocol.scheme.Scheme;
 import squirrel.protocol.spread.Spread;
 
@@ -40,6 +41,10 @@ final class SettingsSchema {
   private static final Setting<Reach> REACH = choice("sites.reach", Reach.LISTED);
   private static final Setting<List<String>> NEVER = list("sites.never", SiteName::domain);
 
+  private static final Setting<List<String>> GROUP_SITES = list("sites.group", SiteName::parse);
+  private static final Setting<Boolean> FOLLOW_GROUP = flag("sites.follow_group", false);
+
+  private static final Setting<String> NAME = text("peers.name", "", Values::memberName);
   private static final Setting<Optional<InetAddress>> ADDRESS =
       text("peers.address", "auto", Addresses::ownOrAuto);
   private static final Setting<Integer> PEER_PORT = port("peers.port", 7381);
@@ -95,6 +100,7 @@ final class SettingsSchema {
 
   static final Setting<List<String>> LOCK = list("admin.lock", Locks::checkName);
   static final Setting<String> GROUP_CODE = text("admin.group_code", "", code -> code);
+  static final Setting<List<NodeId>> KEEPERS = list("admin.keepers", Values::nodeId);
 
   /** What the machine-wide file may hold, by name. */
   static final Map<String, Setting<?>> MACHINE = ImmutableMap.copyOf(DECLARED);
@@ -114,7 +120,9 @@ final class SettingsSchema {
             CONTENT.in(v),
             PLAIN_HTTP.in(v),
             REACH.in(v),
-            NEVER.in(v)),
+            NEVER.in(v),
+            GROUP_SITES.in(v),
+            FOLLOW_GROUP.in(v)),
         peers(v),
         new Settings.OriginSection(NETWORKS.in(v), RESOLVE.in(v), CA_FILE.in(v), UPSTREAM.in(v)),
         new Settings.VerifySection(MODE.in(v), RATE.in(v)),
@@ -135,7 +143,8 @@ final class SettingsSchema {
         SCHEME.in(v),
         UPLOAD_RATE.in(v),
         MAX_UPLOADS.in(v),
-        Duration.ofMillis(PATIENCE.in(v)));
+        Duration.ofMillis(PATIENCE.in(v)),
+        NAME.in(v));
   }
 
   private static Spread spread(Map<String, JsonNode> v) {

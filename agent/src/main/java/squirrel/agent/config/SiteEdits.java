@@ -19,6 +19,12 @@ public final class SiteEdits {
   /** Takes names as {@link SiteName#parse} gives them. */
   public static Map<String, JsonNode> of(
       Settings settings, Collection<String> add, Collection<String> remove) {
+    return of(settings, add, remove, Set.of());
+  }
+
+  /** The same, where a name that the group has {@code offered} goes into {@code sites.group}. */
+  public static Map<String, JsonNode> of(
+      Settings settings, Collection<String> add, Collection<String> remove, Set<String> offered) {
     Sites sites = Sites.of(settings);
     for (String name : add) {
       // With the reach "listed", the built-in never list yields to the user's own choice.
@@ -33,13 +39,25 @@ public final class SiteEdits {
     }
     Set<String> added = new LinkedHashSet<>(settings.sites().add());
     Set<String> removed = new LinkedHashSet<>(settings.sites().remove());
-    add.stream().filter(name -> !Sites.builtIn().contains(name)).forEach(added::add);
+    Set<String> taken = new LinkedHashSet<>(settings.sites().group());
+    add.stream()
+        .filter(
+            name ->
+                !Sites.builtIn().contains(name) && !added.contains(name) && !taken.contains(name))
+        .forEach(name -> (offered.contains(name) ? taken : added).add(name));
     removed.removeAll(add);
-    remove.stream().filter(Sites.builtIn()::contains).forEach(removed::add);
+    remove.stream()
+        .filter(
+            name ->
+                Sites.builtIn().contains(name)
+                    || (settings.sites().followGroup() && offered.contains(name)))
+        .forEach(removed::add);
+    taken.removeAll(remove);
     added.removeAll(remove);
 
     Map<String, JsonNode> changes = new LinkedHashMap<>();
     put(changes, "sites.add", settings.sites().add(), added);
+    put(changes, "sites.group", settings.sites().group(), taken);
     put(changes, "sites.remove", settings.sites().remove(), removed);
     return changes;
   }

@@ -9,6 +9,7 @@ import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Comparator;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * The sites that are steered to the agent. Names are exact: a site does not bring its subdomains.
@@ -23,13 +24,24 @@ public final class Sites {
   private final Set<String> learned;
   private final Set<String> never;
 
-  private Sites(Settings.SitesSection section, Set<String> learned) {
+  private final Set<String> offered;
+  private final Set<String> followed;
+  private final Set<String> ofGroup;
+
+  private Sites(
+      Settings.SitesSection section,
+      Set<String> learned,
+      Set<String> offered,
+      Set<String> followed) {
+    Set<String> own = Sets.union(BUILT_IN, Set.copyOf(section.add()));
+    this.offered = Set.copyOf(offered);
+    this.followed = Set.copyOf(followed);
+    this.ofGroup =
+        Sets.difference(Sets.union(Set.copyOf(section.group()), followed), own).immutableCopy();
     this.section = section;
     this.never = Set.copyOf(section.never());
     this.names =
-        Sets.difference(
-                Sets.union(BUILT_IN, Set.copyOf(section.add())), Set.copyOf(section.remove()))
-            .stream()
+        Sets.difference(Sets.union(own, ofGroup), Set.copyOf(section.remove())).stream()
             .filter(
                 name ->
                     !isUnder(name, never)
@@ -40,7 +52,7 @@ public final class Sites {
   }
 
   public static Sites of(Settings settings) {
-    return new Sites(settings.sites(), Set.of());
+    return new Sites(settings.sites(), Set.of(), Set.of(), Set.of());
   }
 
   public static Set<String> builtIn() {
@@ -54,7 +66,29 @@ public final class Sites {
 
   /** The same list, with the package servers that {@code exec} has learned. */
   public Sites withLearned(Set<String> servers) {
-    return new Sites(section, servers);
+    return new Sites(section, servers, offered, followed);
+  }
+
+  /**
+   * The same list in a group whose keepers offer these sites. A member that follows the group takes
+   * those that its browsers' authority has {@code covered} already.
+   */
+  public Sites withOffered(Set<String> sites, Predicate<String> covered) {
+    return new Sites(
+        section,
+        learned,
+        sites,
+        section.followGroup() ? Sets.filter(sites, covered::test) : Set.of());
+  }
+
+  /** Whether a site is listed only because it was taken from the group. Its URLs may be secrets. */
+  public boolean isOfGroup(String host) {
+    return ofGroup.contains(Ascii.toLowerCase(host));
+  }
+
+  /** Whether the group's keepers offer a site. */
+  public boolean isOffered(String host) {
+    return offered.contains(Ascii.toLowerCase(host));
   }
 
   /** The listed names, in order. */

@@ -9,6 +9,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import squirrel.agent.internal.MemberNames;
+import squirrel.protocol.id.NodeId;
 
 /** Reads the plain kinds of value. Each method throws {@link SettingsException} with the cause. */
 final class Values {
@@ -71,6 +73,22 @@ final class Values {
               + " is not an add-on's id: Chromium's are 32 letters from a to p, and Firefox's look like name@example.org");
     }
     return typed;
+  }
+
+  static String memberName(String typed) {
+    if (typed.codePointCount(0, typed.length()) > MemberNames.MAX_LENGTH) {
+      throw new SettingsException("a name has " + MemberNames.MAX_LENGTH + " characters at most");
+    }
+    return MemberNames.clean(typed);
+  }
+
+  static NodeId nodeId(String typed) {
+    if (!typed.matches("\\p{XDigit}{32}")) {
+      throw new SettingsException(
+          SettingsException.quote(typed)
+              + " is not a node id, which is the 32 hex digits that `squirrel status` shows");
+    }
+    return NodeId.parse(Ascii.toLowerCase(typed));
   }
 
   static Optional<Path> path(String typed) {

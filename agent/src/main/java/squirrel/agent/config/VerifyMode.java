@@ -7,5 +7,7 @@ public enum VerifyMode {
   /** Whatever a page can run or be styled by. */
   GUARDED,
   /** All. */
-  STRICT
+  STRICT,
+  /** As {@link #GUARDED}, but the word of two approved members will do in place of a hash. */
+  WITNESSED
 }

@@ -6,16 +6,19 @@ import java.nio.charset.StandardCharsets;
 import java.security.SecureRandom;
 import java.text.Normalizer;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Random;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import squirrel.protocol.id.NodeId;
 
 /**
  * The secret that makes a group, written as six blocks of five characters.
  *
- * <p>The alphabet is Crockford's base 32. The first 26 characters are 130 random bits. The last
- * four are their remainder by a prime, which catches every wrong character and every swap of
- * neighbours. {@link #toString()} hides the code, so that it cannot slip into a log.
+ * <p>The alphabet is Crockford's base 32. The first 26 characters are 130 bits, random or of the
+ * SHA-256 of the founder's id and a nonce. The last four are their remainder by a prime, which
+ * catches every wrong character and every swap of neighbours. {@link #toString()} hides the code,
+ * so that it cannot slip into a log.
  */
 public final class GroupCode {
   private static final String ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
@@ -24,6 +27,7 @@ public final class GroupCode {
   private static final int BLOCK = 5;
   private static final int MAX_INPUT = 1000;
   private static final int PRIME = 1_048_573;
+  private static final Pattern FOUNDING = Pattern.compile("[0-9a-f]{32}\\.[0-9A-Z]{26}");
 
   /** What chat programs, word processors and people put in and around a code. */
   private static final Pattern DECORATION =
@@ -35,9 +39,36 @@ public final class GroupCode {
     this.symbols = symbols;
   }
 
-  /** The code of a new group. */
+  /** The code of a new group that has no founder. */
   public static GroupCode generate() {
     return generate(new SecureRandom());
+  }
+
+  /**
+   * A new proof of founding: the founder's id, a full stop, and a nonce. It is as secret as its
+   * code.
+   */
+  static String newFounding(NodeId founder) {
+    return founder.hex() + "." + generate().symbols.substring(0, SEED_LENGTH);
+  }
+
+  static GroupCode ofFounding(String founding) {
+    byte[] hash =
+        Hashing.sha256()
+            .hashString("squirrel founder 1\n" + founding, StandardCharsets.UTF_8)
+            .asBytes();
+    var seed = new StringBuilder();
+    for (int i = 0; i < SEED_LENGTH; i++) {
+      seed.append(ALPHABET.charAt(hash[i] & 31));
+    }
+    return new GroupCode(seed + checkDigits(seed.toString()));
+  }
+
+  /** Who founded this group, if {@code founding} is the proof from which its code was derived. */
+  public Optional<NodeId> founder(String founding) {
+    return FOUNDING.matcher(founding).matches() && equals(ofFounding(founding))
+        ? Optional.of(NodeId.parse(founding.substring(0, founding.indexOf('.'))))
+        : Optional.empty();
   }
 
   static GroupCode generate(Random random) {

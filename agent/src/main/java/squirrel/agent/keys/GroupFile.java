@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
+import squirrel.protocol.id.NodeId;
 
 /** Remembers which group this user is in. */
 public final class GroupFile {
@@ -28,6 +29,20 @@ public final class GroupFile {
   /** Joins a group, in place of any other. */
   public void save(GroupCode code) throws IOException {
     file.write(Map.of("code", code.text()));
+  }
+
+  /** Starts a new group, in place of any other. */
+  public GroupCode found(NodeId founder) throws IOException {
+    String founding = GroupCode.newFounding(founder);
+    GroupCode code = GroupCode.ofFounding(founding);
+    file.write(Map.of("code", code.text(), "founding", founding));
+    return code;
+  }
+
+  /** The proof that {@link GroupCode#founder} takes, if this user started the group. */
+  public Optional<String> founding() throws IOException {
+    return file.read(fields -> fields.values().getOrDefault("founding", ""))
+        .filter(text -> !text.isEmpty());
   }
 
   /** Forgets the code, and tells whether there was one. */

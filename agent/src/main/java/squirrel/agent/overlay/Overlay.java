@@ -18,6 +18,7 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.eclipse.jetty.io.ByteBufferPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,6 +40,9 @@ import squirrel.protocol.ring.RingView;
  * Thread-safe.
  */
 public final class Overlay implements AutoCloseable {
+  /** The one operation that is open between members of whom one is not admitted. */
+  public static final String ROSTER = "roster";
+
   private static final Logger LOG = LoggerFactory.getLogger(Overlay.class);
 
   /** How often the interfaces, the settings and the wall clock are looked at. */
@@ -65,6 +69,7 @@ public final class Overlay implements AutoCloseable {
   private final ListenerManager presence;
   private final Seeds seeds;
   private final Sleep sleep;
+  private volatile Predicate<NodeId> admitted = id -> true;
 
   /** {@code clock} is only for noticing sleep: silence is measured in real time. */
   public Overlay(
@@ -81,7 +86,7 @@ public final class Overlay implements AutoCloseable {
     ring =
         new LiveRing(
             member.id(),
-            callbacks -> new TlsTransport(client, workers, callbacks),
+            callbacks -> new TlsTransport(client, workers, callbacks, id -> admitted.test(id)),
             () -> settings.get().peers().patience().toMillis() / 2,
             listener);
     locator = new Locator(ring);
@@ -162,6 +167,42 @@ public final class Overlay implements AutoCloseable {
   }
 
   /**
+   * Says which members this node deals with, and must be called again when that changes. The others
+   * have no place in its ring, and their calls are refused.
+   */
+  public void admit(Predicate<NodeId> members) {
+    admitted = members;
+    ring.after(
+        0,
+        () ->
+            ring.update(
+                node -> {
+                  node.view().peers().stream()
+                      .filter(peer -> !members.test(peer.id()))
+                      .forEach(peer -> node.suspect(peer, Absence.CLOSED));
+                  if (node.absentees().stream()
+                      .anyMatch(
+                          absent ->
+                              absent.why() == Absence.DECLINED
+                                  && members.test(absent.peer().id()))) {
+                    node.refresh();
+                  }
+                }));
+  }
+
+  /** The live peers, and those with which only {@link #ROSTER} is open. */
+  public List<Peer> acquaintances() {
+    Stream<Peer> declined =
+        ring.read(RingNode::absentees).stream()
+            .filter(
+                absent ->
+                    absent.why() == Absence.DECLINED
+                        || (absent.why() == Absence.CLOSED && !admitted.test(absent.peer().id())))
+            .map(Absentees.Absentee::peer);
+    return Stream.concat(ring.view().peers().stream(), declined).toList();
+  }
+
+  /**
    * Calls {@code to}, and returns once its reply begins. The stream ends only where the peer ended
    * it; closing it early cancels the call.
    *
@@ -173,7 +214,7 @@ public final class Overlay implements AutoCloseable {
    * @throws UnknownOperationException when its release does not have {@code op}
    */
   public InputStream call(Peer to, String op, byte[] request, Budget budget) throws IOException {
-    if (!locator.isUsable(to.id())) {
+    if (!op.equals(ROSTER) && !locator.isUsable(to.id())) {
       throw new PeerException(Absence.DECLINED, to + " is blocked");
     }
     if (budget.isSpent()) {
@@ -190,7 +231,9 @@ public final class Overlay implements AutoCloseable {
     Binding binding = binding();
     Set<NodeId> unmet = announcements.unmet();
     List<Absentees.Absentee> absent =
-        ring.read(RingNode::absentees).stream().filter(each -> each.why() != Absence.LEFT).toList();
+        ring.read(RingNode::absentees).stream()
+            .filter(each -> each.why() != Absence.LEFT && admitted.test(each.peer().id()))
+            .toList();
     List<Absentees.Absentee> announced =
         absent.stream().filter(each -> unmet.contains(each.peer().id())).toList();
     return new OverlayStatus(
@@ -262,6 +305,11 @@ public final class Overlay implements AutoCloseable {
       throws IOException {
     if (op.equals(Twins.COMPARE) || op.equals(Twins.SEEN)) {
       twins.serve(from, op, request, reply);
+      return;
+    }
+    if (!admitted.test(from.peer().id())) {
+      // The service refuses all but the roster, and notes who is waiting.
+      service.serve(from, op, request, reply);
       return;
     }
     Peer known = ring.view().get(from.peer().id());

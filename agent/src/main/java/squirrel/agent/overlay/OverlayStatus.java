@@ -26,7 +26,16 @@ public record OverlayStatus(
     @Nullable String problem) {
 
   /** A peer that has answered, with its measured round trip. */
-  public record LivePeer(NodeId id, String host, int port, double roundTripMs) {}
+  public record LivePeer(
+      NodeId id, String host, int port, double roundTripMs, @Nullable String name) {
+    public LivePeer(NodeId id, String host, int port, double roundTripMs) {
+      this(id, host, port, roundTripMs, null);
+    }
+
+    public LivePeer named(@Nullable String other) {
+      return new LivePeer(id, host, port, roundTripMs, other);
+    }
+  }
 
   /**
    * A peer that has not.

@@ -12,6 +12,8 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import squirrel.protocol.id.NodeId;
 import squirrel.protocol.ring.Absence;
 import squirrel.protocol.ring.Delivery;
 import squirrel.protocol.ring.Peer;
@@ -27,11 +29,14 @@ final class TlsTransport implements RingTransport {
   private final PeerClient client;
   private final Executor workers;
   private final Executor callbacks;
+  private final Predicate<NodeId> admitted;
 
   /**
    * Outcomes are reported through {@code callbacks}, which must not run them on the calling thread.
    */
-  TlsTransport(PeerClient client, Executor workers, Executor callbacks) {
+  TlsTransport(
+      PeerClient client, Executor workers, Executor callbacks, Predicate<NodeId> admitted) {
+    this.admitted = admitted;
     this.client = client;
     this.workers = workers;
     this.callbacks = callbacks;
@@ -40,6 +45,10 @@ final class TlsTransport implements RingTransport {
   @Override
   public void ask(Peer to, RingMessage.Query query, long patienceMillis, Consumer<Delivery> then) {
     Consumer<Delivery> report = delivery -> callbacks.execute(() -> then.accept(delivery));
+    if (!admitted.test(to.id())) {
+      report.accept(new Delivery.Undelivered(Absence.DECLINED));
+      return;
+    }
     try {
       workers.execute(() -> report.accept(exchange(to, query, patienceMillis)));
     } catch (RejectedExecutionException e) {

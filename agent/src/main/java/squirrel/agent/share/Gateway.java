@@ -10,6 +10,7 @@ import squirrel.agent.cache.HttpCache;
 import squirrel.agent.cache.Source;
 import squirrel.agent.config.Settings;
 import squirrel.agent.config.Sites;
+import squirrel.agent.config.VerifyMode;
 import squirrel.agent.http.Answer;
 import squirrel.agent.http.Call;
 import squirrel.agent.http.Fetcher;
@@ -117,9 +118,12 @@ public final class Gateway implements Fetcher {
       return answer;
     }
     group.auditor().perhapsSample(call);
-    return Need.isFromPage(call)
-        ? answer.withHeaders(
-            PeerHeaders.unvouched(answer.headers(), Need.of(settings.get().verify().mode(), call)))
+    VerifyMode mode = settings.get().verify().mode();
+    Need need = Need.of(mode, call);
+    // Such a copy is here only under the headers on which its witnesses agree.
+    boolean witnessed = mode == VerifyMode.WITNESSED && need == Need.VOUCHED;
+    return Need.isFromPage(call) && !witnessed
+        ? answer.withHeaders(PeerHeaders.unvouched(answer.headers(), need))
         : answer;
   }
 

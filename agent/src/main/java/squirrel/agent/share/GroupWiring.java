@@ -61,6 +61,11 @@ import squirrel.agent.share.internal.requester.RangeFetcher;
 import squirrel.agent.share.internal.requester.Requester;
 import squirrel.agent.share.internal.requester.Resumption;
 import squirrel.agent.share.internal.requester.SecretLinkFetcher;
+import squirrel.agent.share.internal.requester.WitnessSearch;
+import squirrel.agent.share.internal.witnesses.Statements;
+import squirrel.agent.share.internal.witnesses.WitnessService;
+import squirrel.agent.share.internal.witnesses.WitnessStore;
+import squirrel.agent.share.internal.witnesses.WitnessTurns;
 import squirrel.agent.share.wire.Drop;
 import squirrel.agent.share.wire.Link;
 import squirrel.agent.store.Store;
@@ -120,7 +125,8 @@ record GroupWiring(
         keys -> techniques.all().forEach(one -> one.purged(keys));
     store.whenPurged(purged);
 
-    var sender = new CopySender(store, uploads, copies);
+    var witnesses = new WitnessStore(member, store, conduct, copies);
+    var sender = new CopySender(store, uploads, copies, witnesses);
     var publisher = new OfferPublisher(copies, names, sender, link, downloads, workers);
     var readThrough =
         new ReadThroughFetcher(
@@ -149,6 +155,7 @@ record GroupWiring(
             directories,
             downloads,
             techniques,
+            witnesses,
             workers.pulls());
     var receiver = new OfferReceiver(store, clock, overlay, link, copies, directories, replicator);
     var homeService =
@@ -180,10 +187,20 @@ record GroupWiring(
     BiFunction<SharedRequest, Budget, PeerLookup> lookups =
         (wanted, budget) -> {
           var probe = probes.of(wanted);
+          var statements = new Statements(wanted, witnesses, clock);
           var resumption = new Resumption(wanted, origin, clock, link, sealVerifier);
           var verifier =
               new CopyVerifier(
-                  wanted, probe, heads, resumption, clock, conduct, staging, sealVerifier, auditor);
+                  wanted,
+                  probe,
+                  heads,
+                  resumption,
+                  clock,
+                  conduct,
+                  staging,
+                  sealVerifier,
+                  auditor,
+                  statements);
           return new PeerLookup(
               wanted,
               budget,
@@ -198,12 +215,12 @@ record GroupWiring(
               contents,
               homeService,
               chunks,
-              techniques);
+              techniques,
+              new WitnessSearch(wanted, statements, witnesses, link, conduct, workers.witnesses()));
         };
     var originFetcher = new OriginFetcher(origin, clock, negativeCache, contents);
     var cookieFetcher =
-        new CookieFetcher(
-            store, origin, clock, negativeCache, heads, copies, publisher, workers.checks());
+        new CookieFetcher(store, origin, clock, negativeCache, heads, copies, workers.checks());
     var requester =
         new Requester(
             sites, link, downloads, lookups, techniques, originFetcher, cookieFetcher, publisher);
@@ -211,7 +228,16 @@ record GroupWiring(
         new SecretLinkFetcher(origin, link, probes, contents, publisher, workers.background());
     var source =
         new GroupSource(
-            settings, sites, origin, clock, negativeCache, names, copies, requester, secretLinks);
+            settings,
+            sites,
+            origin,
+            clock,
+            negativeCache,
+            names,
+            copies,
+            requester,
+            secretLinks,
+            witnesses);
     var ranges =
         new RangeFetcher(
             settings,
@@ -244,6 +270,8 @@ record GroupWiring(
             holderService,
             chunkServer,
             invalidator,
+            new WitnessService(copies, downloads, witnesses),
+            new WitnessTurns(conduct, clock),
             techniques),
         invalidator,
         rebalancer,

@@ -22,6 +22,8 @@ import squirrel.agent.share.internal.home.LoadShedder;
 import squirrel.agent.share.internal.home.OfferReceiver;
 import squirrel.agent.share.internal.home.Rebalancer;
 import squirrel.agent.share.internal.home.Replicator;
+import squirrel.agent.share.internal.witnesses.WitnessService;
+import squirrel.agent.share.internal.witnesses.WitnessTurns;
 import squirrel.agent.share.wire.Asking;
 import squirrel.agent.share.wire.Drop;
 import squirrel.agent.share.wire.Getting;
@@ -52,6 +54,8 @@ record RpcDispatcher(
     HolderService holderService,
     ChunkServer chunkServer,
     Invalidator invalidator,
+    WitnessService witnessService,
+    WitnessTurns turns,
     Techniques techniques)
     implements PeerService {
   private static final int MAX_DETAIL = 200;
@@ -94,6 +98,9 @@ record RpcDispatcher(
       case PUT -> out.note(replicator.put(from.peer(), Json.read(request, PushedCopy.class)));
       case CHUNK_LIST -> chunkServer.sendList(Json.read(request, Getting.class), false, out);
       case CHUNK -> chunkServer.sendPiece(Json.read(request, Piece.class), null, out);
+      case WITNESS ->
+          witnessService.answer(Json.read(request, WitnessService.Query.class), false, out);
+      case TURN -> out.note(turns.answer(from, Json.read(request, WitnessTurns.Query.class)));
       case ENVELOPE -> enclosed(from, Json.read(request, SecretName.Envelope.class), out);
       default -> out.note(techniques.answer(op, request).orElse(Note.Refused.of(Note.Why.MISS)));
     }
@@ -111,6 +118,9 @@ record RpcDispatcher(
       out.note(Note.Refused.of(Note.Why.MISS));
     } else if (call.op() == Op.CHUNK) {
       chunkServer.sendPiece(Json.read(call.request(), Piece.class), name.key(), out);
+    } else if (call.op() == Op.WITNESS) {
+      WitnessService.Query query = Json.read(call.request(), WitnessService.Query.class);
+      witnessService.answer(query, query.want().key().equals(name.key()), out);
     } else {
       Getting getting = Json.read(call.request(), Getting.class);
       boolean knowsUrl = getting.want().key().equals(name.key());

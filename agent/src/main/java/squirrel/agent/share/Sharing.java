@@ -105,6 +105,11 @@ public final class Sharing implements AutoCloseable {
     return Optional.ofNullable(group).map(GroupSession::downloads);
   }
 
+  /** Who is used, and what members have done wrong. */
+  public Conduct conduct() {
+    return conduct;
+  }
+
   /** What the overlay calls. */
   public Service service() {
     return service;
@@ -113,7 +118,7 @@ public final class Sharing implements AutoCloseable {
   /** Starts sharing on a ring. Call it before the overlay starts, or soon after. */
   public synchronized void attach(Overlay overlay, Member member) {
     detach();
-    overlay.shun(blocklist::contains);
+    overlay.shun(conduct::isBlocked);
     GroupSession joined = sessions.apply(overlay, member);
     group = joined;
     overlay.leafSet().forEach(service::joined);

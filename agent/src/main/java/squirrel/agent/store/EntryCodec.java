@@ -25,7 +25,7 @@ import squirrel.protocol.id.ObjectKey;
  * <pre>
  * key (48 bytes)  body digest (32)  body length (8)  status (4)
  * received, initial age (each 8 bytes of seconds and 4 of nanoseconds)
- * flags (1: shared = 1, vouched = 2, secret = 4)  seal  variant  URL (empty for none)
+ * flags (1: shared = 1, vouched = 2, secret = 4, witnesses follow = 8)  seal  variant  URL (empty for none)
  * header count (4), and a name and a value for each
  * CRC32C of all the above (4), since SQLite does not check its pages
  * </pre>
@@ -34,6 +34,7 @@ final class EntryCodec {
   private static final int SHARED = 1;
   private static final int VOUCHED = 2;
   private static final int SECRET = 4;
+  private static final int WITNESSES = 8;
 
   private EntryCodec() {}
 
@@ -61,8 +62,12 @@ final class EntryCodec {
     out.writeByte(
         (provenance.shared() ? SHARED : 0)
             | (provenance.vouched() ? VOUCHED : 0)
-            | (provenance.secret() ? SECRET : 0));
+            | (provenance.secret() ? SECRET : 0)
+            | (provenance.witnesses().isEmpty() ? 0 : WITNESSES));
     writeText(out, provenance.seal());
+    if (!provenance.witnesses().isEmpty()) {
+      writeText(out, provenance.witnesses());
+    }
     writeText(out, head.variant());
     writeText(out, head.url() == null ? "" : head.url().full());
     out.writeInt(head.headers().size());
@@ -102,7 +107,11 @@ final class EntryCodec {
     int flags = in.get();
     Provenance provenance =
         new Provenance(
-            (flags & SHARED) != 0, (flags & VOUCHED) != 0, readText(in), (flags & SECRET) != 0);
+            (flags & SHARED) != 0,
+            (flags & VOUCHED) != 0,
+            readText(in),
+            (flags & SECRET) != 0,
+            (flags & WITNESSES) == 0 ? "" : readText(in));
     String variant = readText(in);
     String url = readText(in);
     HttpFields.Mutable headers = HttpFields.build();

@@ -13,9 +13,10 @@ import org.slf4j.LoggerFactory;
 final class IndexSchema {
   /**
    * Format 2 adds secret entries, whose {@code shared} is 2. A reader of format 1 would give them
-   * to any member, so it must refuse the store.
+   * to any member, so it must refuse the store. Format 3 adds witnesses to a record. An earlier
+   * format is taken over as it is.
    */
-  static final int VERSION = 2;
+  static final int VERSION = 3;
 
   /** Picks the large bodies. A query uses their index only if it has these very words. */
   static final String LARGE = "length > " + Capacity.LARGE;
@@ -74,7 +75,7 @@ final class IndexSchema {
           });
     }
     indexLargeBodies(database);
-    if (version == 1) {
+    if (version > 0 && version < VERSION) {
       database.execute("PRAGMA user_version = " + VERSION);
     }
     database.execute("PRAGMA synchronous = NORMAL");

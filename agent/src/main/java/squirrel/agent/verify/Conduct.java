@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import squirrel.agent.members.internal.Roster;
 import squirrel.protocol.id.NodeId;
 
 /** Counts what peers have done wrong, and blocks those that this node has caught itself. */
@@ -17,13 +18,30 @@ public final class Conduct {
   private final Blocklist blocklist;
   private final AtomicLongMap<Fault> counts = AtomicLongMap.create();
   private final LongAdder samples = new LongAdder();
+  private volatile Roster roster = Roster.NONE;
 
   public Conduct(Blocklist blocklist) {
     this.blocklist = blocklist;
   }
 
+  /** Takes the group's roster, whenever it changes. */
+  public void follow(Roster current) {
+    roster = current;
+  }
+
+  /** By this node, or by the roster. */
   public boolean isBlocked(NodeId member) {
-    return blocklist.contains(member);
+    return blocklist.contains(member) || !roster.admits(member);
+  }
+
+  /** Whether a member's word counts as that of a witness. */
+  public boolean isApproved(NodeId member) {
+    return roster.approved().contains(member) && !blocklist.contains(member);
+  }
+
+  /** Whether the group has the two approved members that any witnessing takes. */
+  public boolean hasWitnesses() {
+    return roster.approved().size() >= 2;
   }
 
   /** Counts a fault that cannot be laid at one member's door. */

@@ -12,7 +12,8 @@ public enum Fault implements Reason {
   EXPANSION(false, "A peer's copy expanded past the limit when decoded."),
   MALFORMED_DIGEST(false, "The origin declared a digest that could not be read."),
   CONTRADICTED(false, "A peer's copy did not match the digest from the origin or the URL."),
-  FORGERY(false, "A member signed bytes that the origin did not send.");
+  FORGERY(false, "A member signed bytes that the origin did not send."),
+  BAD_ROSTER(false, "A member sent a roster that was forged, older, too large or another group's.");
 
   private final boolean convictsSender;
   private final String sentence;

@@ -54,7 +54,7 @@ class TlsTransportTest extends TransportContract {
 
   @Override
   RingTransport transport() {
-    return new TlsTransport(client, workers, workers);
+    return new TlsTransport(client, workers, workers, id -> true);
   }
 
   @Override

@@ -16,16 +16,21 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpFields;
 import squirrel.agent.config.Settings;
 import squirrel.agent.http.Url;
 import squirrel.agent.keys.GroupCode;
 import squirrel.agent.keys.Member;
+import squirrel.agent.keys.internal.Signed;
 import squirrel.agent.overlay.Budget;
 import squirrel.agent.overlay.Caller;
 import squirrel.agent.overlay.Overlay;
 import squirrel.agent.overlay.PeerService;
 import squirrel.agent.overlay.RingListener;
+import squirrel.agent.overlay.UnknownOperationException;
+import squirrel.agent.share.internal.witnesses.Witness;
+import squirrel.agent.share.internal.witnesses.WitnessService;
 import squirrel.agent.share.rules.Form;
 import squirrel.agent.share.rules.Varies;
 import squirrel.agent.share.wire.Getting;
@@ -67,6 +72,7 @@ final class Rogue implements PeerService, RingListener, AutoCloseable {
   private final Seals seals;
   private final Overlay overlay;
   private final Map<ObjectKey, Script> scripts = new ConcurrentHashMap<>();
+  private final Map<ObjectKey, List<Signed>> testimony = new ConcurrentHashMap<>();
   private final Queue<String> heard = new ConcurrentLinkedQueue<>();
   private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
 
@@ -129,6 +135,60 @@ final class Rogue implements PeerService, RingListener, AutoCloseable {
   /** Answers for {@code url} with a body of its own making, duly signed. */
   void forge(Url url, byte[] body, String... headers) {
     on(url, (want, out) -> send(out, sign(url, want.form(), 200, body, headers), body));
+  }
+
+  /** The same, with statements that are to prove it. */
+  void forge(Url url, byte[] body, List<Signed> statements, String... headers) {
+    testimony.put(url.key(), statements);
+    on(
+        url,
+        (want, out) -> {
+          out.note(
+              new Note.Copy(
+                  sign(url, want.form(), 200, body, headers),
+                  0,
+                  Note.Obtained.HELD,
+                  false,
+                  statements));
+          data(out, body, body.length);
+          out.note(new Note.End(null));
+        });
+    on(Op.FIND, (request, out) -> out.note(new Note.Holders(List.of(peer()), null, false, 0, 0)));
+    on(
+        Op.WITNESS,
+        (request, out) ->
+            out.note(
+                new Note.Witnessed(
+                    testimony.getOrDefault(
+                        Json.read(request, WitnessService.Query.class).want().key(), List.of()))));
+  }
+
+  /** Says that it read this body from the origin. */
+  Signed witness(Url url, byte[] body, String... headers) {
+    HttpFields fields = TestOrigin.fields(headers);
+    return Witness.KIND
+        .sign(
+            member,
+            new Witness(
+                url.key().urlHash(),
+                Witness.variantOf(Form.PLAIN, fields),
+                200,
+                Field.of(fields),
+                System.currentTimeMillis(),
+                Digest.of(body)))
+        .signed();
+  }
+
+  /** All that an honest member has signed of a copy, its seal dressed as a statement included. */
+  List<Signed> signedBy(NodeId holder, Url url, Form form) throws IOException {
+    Want want = Want.of(url.key(), form);
+    Seal seal = ((Note.Copy) call(holder, Op.GET, new Getting(want, null, 0))).seal();
+    Note.Witnessed witnessed =
+        (Note.Witnessed) call(holder, Op.WITNESS, new WitnessService.Query(want, List.of(), false));
+    return Stream.concat(
+            witnessed.statements().stream(),
+            Stream.of(new Signed(seal.statement(), seal.certificate(), seal.signature())))
+        .toList();
   }
 
   Seal sign(Url url, Form form, int status, byte[] body, String... headers) {
@@ -216,6 +276,9 @@ final class Rogue implements PeerService, RingListener, AutoCloseable {
 
   @Override
   public void serve(Caller from, String op, byte[] request, OutputStream reply) throws IOException {
+    if (op.equals(Overlay.ROSTER)) {
+      throw new UnknownOperationException(op);
+    }
     heard.add(op + " " + new String(request, ISO_8859_1));
     ReplyWriter out = new ReplyWriter(reply);
     Handler handler = handlers.get(op);

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
@@ -19,9 +20,12 @@ import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
+import squirrel.agent.config.Folders;
 import squirrel.agent.config.Settings;
 import squirrel.agent.http.Url;
 import squirrel.agent.keys.GroupCode;
+import squirrel.agent.keys.GroupFile;
+import squirrel.agent.keys.Member;
 import squirrel.agent.testing.TestCa;
 import squirrel.agent.testing.TestOrigin;
 import squirrel.protocol.id.NodeId;
@@ -40,15 +44,36 @@ final class TestGroup implements AutoCloseable {
   private static final String UNLISTED = "plain.test";
 
   final TestOrigin origin = new TestOrigin();
-  final GroupCode code = GroupCode.generate();
-
+  final GroupCode code;
   private final Path folder;
   private final List<TestNode> nodes = new ArrayList<>();
   private final List<Rogue> rogues = new ArrayList<>();
   private int named;
 
   TestGroup(Path folder) {
+    this(folder, GroupCode.generate());
+  }
+
+  private TestGroup(Path folder, GroupCode code) {
     this.folder = folder;
+    this.code = code;
+  }
+
+  /** A group whose first agent will be its founder. */
+  static TestGroup founded(Path folder) throws IOException {
+    Path keys = Folders.under(folder.resolve("agent0")).create().keys();
+    return new TestGroup(folder, new GroupFile(keys).found(Member.nodeId(keys)));
+  }
+
+  /** Has the founder approve members, and waits until every agent knows. */
+  void approve(NodeId... members) throws IOException {
+    for (NodeId member : members) {
+      nodes.get(0).control("peers.approve", Map.of("node", member));
+    }
+    int approved = nodes.get(0).status().members().approved();
+    soon()
+        .until(
+            () -> nodes.stream().allMatch(node -> node.status().members().approved() == approved));
   }
 
   /**

@@ -14,12 +14,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import squirrel.agent.app.Agent;
+import squirrel.agent.app.Groups;
 import squirrel.agent.app.Status;
 import squirrel.agent.config.Folders;
+import squirrel.agent.config.SettingsFiles;
 import squirrel.agent.control.ControlClient;
 import squirrel.agent.http.Url;
 import squirrel.agent.keys.GroupCode;
-import squirrel.agent.keys.GroupFile;
 import squirrel.agent.testing.ProxyClient;
 import squirrel.agent.testing.TestCa;
 import squirrel.agent.verify.Blocklist;
@@ -37,7 +38,7 @@ final class TestNode implements AutoCloseable {
   TestNode(Path home, GroupCode code, String settings) throws IOException {
     folders = Folders.under(home).create();
     Files.writeString(folders.configFile(), settings);
-    new GroupFile(folders.keys()).save(code);
+    new Groups(folders, new SettingsFiles(folders).load()).join(code);
     start();
   }
 

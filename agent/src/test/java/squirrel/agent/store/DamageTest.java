@@ -151,13 +151,13 @@ class DamageTest {
   void aNewerFormatIsRefusedAndLeftAsItIs() throws IOException, SQLException {
     Entry entry = storeAndClose();
     try (Database database = new Database(folder.resolve("index.db"))) {
-      database.execute("PRAGMA user_version = 3");
+      database.execute("PRAGMA user_version = 4");
     }
     byte[] before = Files.readAllBytes(folder.resolve("index.db"));
     try (Store store = open(folder, ROOMY)) {
       store.tidy();
       store.clear();
-      assertThat(store.stats().problem()).contains("a newer Squirrel", "format 3");
+      assertThat(store.stats().problem()).contains("a newer Squirrel", "format 4");
       assertThatThrownBy(() -> put(store, head("b"), body)).isInstanceOf(NotStoredException.class);
     }
     assertThat(folder.resolve("index.db")).hasBinaryContent(before);

@@ -29,7 +29,8 @@ record RulesReport(Recordings.Traffic traffic, List<Forecast> forecasts, List<St
           "Your own site lists apply. Nobody is signed in, every host has a public address, and a"
               + " file is the same with cookies and without.",
           "A hash counts if the recorded body matches it. Without the body, only declared digests"
-              + " and the ETags of Express and of storage services count.");
+              + " and the ETags of Express and of storage services count.",
+          "With \"witnessed\" the figure is a third visitor's, after two approved members have each fetched the code.");
 
   ObjectNode json() {
     ObjectNode json =

@@ -27,7 +27,7 @@ public enum ShareReason implements Reason {
   FOR_GROUP("No member had it, so this machine fetched it for the group."),
   VIA_HOME("Another member asked the origin for it, on behalf of the group."),
   NOT_VOUCHED(
-      "Fetched from the origin: no hash from the origin or the URL proves a peer's copy, as verify.mode demands for this request."),
+      "Fetched from the origin: a peer's copy lacks the proof that verify.mode demands for this request, such as a hash from the origin."),
   PEER_UNAVAILABLE("Fetched from the origin: the member that would have it was silent or busy."),
   LOOKUP_SKIPPED(
       "Fetched from the origin without asking: the group had none of this page's first files."),
@@ -38,6 +38,8 @@ public enum ShareReason implements Reason {
       "The request carries a cookie, so the file is shared only if the origin gives the same one without cookies."),
   DIFFERS_BY_COOKIE(
       "Not shared: the origin did not give the same file to a request without cookies."),
+  UNSHARED_BY_MEMBER(
+      "Fetched from the origin: another member's fetch brought nothing that it could pass on."),
   DOUBTFUL_FRAMING("Not shared: where the origin's response ends was in doubt.");
 
   private final String sentence;

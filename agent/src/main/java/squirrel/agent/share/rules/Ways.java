@@ -65,8 +65,9 @@ public final class Ways {
       return new Way.Local(ShareReason.UNLISTED);
     }
     // Plain HTTP keeps the ids under which release 0.1.0 shares it.
-    boolean secret = !publicQuery || (policy == HostPolicy.PUBLIC && url.secure());
-    boolean lastingOnly = !publicQuery || (secret && url.query() != null);
+    boolean unlisted = policy == HostPolicy.PUBLIC && url.secure();
+    boolean secret = !publicQuery || unlisted || sites.isOfGroup(url.host());
+    boolean lastingOnly = !publicQuery || (unlisted && url.query() != null);
     return Form.of(call)
         .<Way>map(form -> new Way.Shared(form, listed && !secret, secret, lastingOnly))
         .orElse(new Way.Local(ShareReason.UNUSUAL_ACCEPT));
@@ -114,6 +115,18 @@ public final class Ways {
 
   /** Whether this node fetches a URL for another member. The address is checked on connecting. */
   public static boolean fetchesForOthers(Url url, Sites sites) {
+    return mayBeOpen(url, sites) && !sites.isOfGroup(url.host());
+  }
+
+  /**
+   * Whether members may hold an object under both its open and its secret name: one fetched it with
+   * cookies, or one listed the site itself while another took it from the group.
+   */
+  public static boolean hasTwoNames(Url url, Sites sites) {
+    return (sites.isPublic() || sites.isOffered(url.host())) && mayBeOpen(url, sites);
+  }
+
+  private static boolean mayBeOpen(Url url, Sites sites) {
     return sites.listed(url.host())
         && !sites.sharesContent(url.host())
         && hasPublicQuery(url, sites);

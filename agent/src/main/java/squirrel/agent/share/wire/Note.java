@@ -2,12 +2,14 @@ package squirrel.agent.share.wire;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import squirrel.agent.keys.internal.Signed;
 import squirrel.agent.verify.Field;
 import squirrel.agent.verify.Seal;
 import squirrel.protocol.id.Digest;
@@ -28,6 +30,7 @@ import squirrel.protocol.ring.Peer;
   @JsonSubTypes.Type(value = Note.Chunked.class, name = "chunked"),
   @JsonSubTypes.Type(value = Note.Summaries.class, name = "summaries"),
   @JsonSubTypes.Type(value = Note.Followers.class, name = "followers"),
+  @JsonSubTypes.Type(value = Note.Witnessed.class, name = "witnessed"),
   @JsonSubTypes.Type(value = Note.Refused.class, name = "refused"),
   @JsonSubTypes.Type(value = Note.Done.class, name = "done")
 })
@@ -57,10 +60,31 @@ public sealed interface Note {
    *
    * @param sameBody the requester holds this body already, so nothing follows
    */
-  record Copy(Seal seal, long ageMillis, Obtained obtained, boolean sameBody) implements Note {
+  record Copy(
+      Seal seal,
+      long ageMillis,
+      Obtained obtained,
+      boolean sameBody,
+      @JsonInclude(JsonInclude.Include.NON_EMPTY) List<Signed> witnesses)
+      implements Note {
     public Copy {
       requireNonNull(seal, "seal");
       requireNonNull(obtained, "obtained");
+      witnesses = new Witnessed(requireNonNullElse(witnesses, List.of())).statements();
+    }
+
+    public Copy(Seal seal, long ageMillis, Obtained obtained, boolean sameBody) {
+      this(seal, ageMillis, obtained, sameBody, List.of());
+    }
+  }
+
+  /** The statements of a copy's witnesses. */
+  record Witnessed(List<Signed> statements) implements Note {
+    public static final int MAX_STATEMENTS = 4;
+
+    public Witnessed {
+      statements = List.copyOf(statements);
+      checkArgument(statements.size() <= MAX_STATEMENTS, "too many statements");
     }
   }
 

@@ -38,10 +38,19 @@ public enum Op {
   BUNDLE,
   /** An {@link Item}, to its home: name what is fetched together with it. */
   FOLLOWERS,
-  /** To a holder: a get, chunk_list or chunk for an object with a secret URL, encrypted. */
+  /**
+   * To a holder: a get, chunk_list, chunk or witness for an object with a secret URL, encrypted.
+   */
   ENVELOPE,
   /** To the home, from a member that cannot be called: an offer, and the copy with it. */
-  PUT;
+  PUT,
+  /** To a holder: take these witnesses' statements, and give those that you have. */
+  WITNESS,
+  /**
+   * To the home: name the members that are fetching the object as witnesses, or let the caller be
+   * one.
+   */
+  TURN;
 
   private static final ImmutableMap<String, Op> BY_NAME =
       Maps.uniqueIndex(Arrays.asList(values()), Op::wireName);

@@ -55,7 +55,9 @@ final class AgentRules {
                 list.shareContent(),
                 list.plainHttp(),
                 reach,
-                list.never()),
+                list.never(),
+                list.group(),
+                list.followGroup()),
             own.peers(),
             own.origin(),
             new Settings.VerifySection(mode, own.verify().rate()),
@@ -129,7 +131,8 @@ final class AgentRules {
     } else if (exchange.status() != HttpStatus.OK_200 && wanted.need() != Need.SIGNED) {
       return Optional.of(ShareReason.NOT_VOUCHED);
     }
-    return wanted.need() == Need.VOUCHED
+    boolean witnessed = wanted.want().witnessed() && Freshness.of(exchange.head()).isFresh(now);
+    return wanted.need() == Need.VOUCHED && !witnessed
         ? lackOfProof(exchange, wanted.claimsIn(headers).and(wanted.inUrl()))
         : Optional.empty();
   }

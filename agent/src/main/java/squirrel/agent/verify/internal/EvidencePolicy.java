@@ -18,6 +18,8 @@ public final class EvidencePolicy {
     SHA,
     /** An MD5 from the origin. Only the author of the origin's file could make another with it. */
     MD5,
+    /** Two approved members each fetched these bytes from the origin. */
+    WITNESSES,
     /** One member's signature. */
     SIGNATURE
   }
@@ -27,7 +29,8 @@ public final class EvidencePolicy {
   public static boolean suffices(VerifyMode mode, Purpose purpose, Proof proof) {
     return switch (mode) {
       case GROUP -> true;
-      case GUARDED -> proof != Proof.SIGNATURE || purpose != Purpose.CODE;
+      case WITNESSED -> proof != Proof.SIGNATURE || purpose != Purpose.CODE;
+      case GUARDED -> proof == Proof.SHA || proof == Proof.MD5 || purpose != Purpose.CODE;
       case STRICT -> proof == Proof.SHA;
     };
   }

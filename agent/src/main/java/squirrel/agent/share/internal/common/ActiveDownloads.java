@@ -22,6 +22,9 @@ public final class ActiveDownloads {
   /** An origin may hang on one request and answer the next, which the asker then sends itself. */
   private static final Duration ON_ORIGIN = Duration.ofSeconds(10);
 
+  /** For a body that is of no use until it is whole. */
+  private static final Duration ON_BODY = Duration.ofSeconds(30);
+
   private final SetMultimap<ObjectKey, Download> running =
       Multimaps.synchronizedSetMultimap(LinkedHashMultimap.create());
 
@@ -33,6 +36,7 @@ public final class ActiveDownloads {
     private final CompletableFuture<Optional<Write>> head = new CompletableFuture<>();
     private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
     private volatile boolean atOrigin;
+    private volatile boolean unshared;
 
     private Download(ObjectKey key) {
       this.key = key;
@@ -44,6 +48,11 @@ public final class ActiveDownloads {
 
     /** Ends the wait for the head; {@code found} is null if the fetch failed. */
     public void settle(@Nullable Found found) {
+      unshared =
+          atOrigin
+              && (found instanceof Found.Passed
+                  || (found instanceof Found.Writing own
+                      && !own.write().head().provenance().shared()));
       if (found instanceof Found.Writing writing) {
         head.complete(Optional.of(writing.write()));
         writing.write().done().whenComplete((entry, failure) -> end());
@@ -84,6 +93,15 @@ public final class ActiveDownloads {
         .thenRun(action);
   }
 
+  /** Waits until the present fetches of an object are over, unless one seems to hang. */
+  public void awaitEnd(ObjectKey key) throws InterruptedIOException {
+    for (Download download : of(key)) {
+      if (download.await().isPresent()) {
+        Waits.upTo(ON_BODY, download.ended);
+      }
+    }
+  }
+
   public boolean has(ObjectKey key) {
     return running.containsKey(key);
   }
@@ -108,9 +126,16 @@ public final class ActiveDownloads {
     }
   }
 
-  /** Waits for the fetches of an object, and claims one that is being written and fits the form. */
-  public Optional<Write> follow(ObjectKey key, Form form, boolean knowsUrl)
-      throws InterruptedIOException {
+  /**
+   * What came of waiting for the fetches of an object.
+   *
+   * @param claim on one that is being written and fits the form
+   * @param unshared the origin gave something that stays on this machine, as it would for the asker
+   */
+  public record Followed(Optional<Write> claim, boolean unshared) {}
+
+  public Followed follow(ObjectKey key, Form form, boolean knowsUrl) throws InterruptedIOException {
+    boolean unshared = false;
     for (Download download : of(key)) {
       Optional<Write> claim =
           download
@@ -118,9 +143,10 @@ public final class ActiveDownloads {
               .filter(one -> SharedStore.answers(one.head(), form, knowsUrl))
               .flatMap(Write::follow);
       if (claim.isPresent()) {
-        return claim;
+        return new Followed(claim, false);
       }
+      unshared |= download.unshared;
     }
-    return Optional.empty();
+    return new Followed(Optional.empty(), unshared);
   }
 }

@@ -98,7 +98,7 @@ public record ContentLookup(
   public Found orFromGroup(Url url, Reply reply, Reason reason) {
     Optional<Found> swapped =
         reply.status() == HttpStatus.OK_200 && reply.body().length() >= WORTH_SWAPPING
-            ? under(url, reply.headers(), reply.provenance().get(), link.budget())
+            ? under(url, reply.headers(), reply.provenance().get().withWitnesses(""), link.budget())
             : Optional.empty();
     swapped.ifPresent(found -> reply.body().close());
     return swapped.orElseGet(

@@ -2,10 +2,12 @@ package squirrel.agent.share.internal.common;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import org.eclipse.jetty.http.HttpFields;
 import org.jspecify.annotations.Nullable;
 import squirrel.agent.http.Body;
 import squirrel.agent.http.Outcome;
+import squirrel.agent.keys.internal.Signed;
 import squirrel.agent.rules.Variants;
 import squirrel.agent.share.rules.ShareReason;
 import squirrel.agent.share.wire.Note;
@@ -21,6 +23,7 @@ import squirrel.protocol.id.NodeId;
  *
  * @param sealed null while the seal is still to follow the body
  * @param reply where that seal will come from; null for a copy from this node's own store
+ * @param witnesses the statements that came with it, not yet checked
  */
 public record PeerCopy(
     NodeId sender,
@@ -30,20 +33,21 @@ public record PeerCopy(
     Note.Obtained obtained,
     @Nullable Sealed sealed,
     Body body,
-    @Nullable PeerReply reply) {
+    @Nullable PeerReply reply,
+    List<Signed> witnesses) {
   public PeerCopy withAge(Duration other) {
-    return new PeerCopy(sender, status, headers, other, obtained, sealed, body, reply);
+    return new PeerCopy(sender, status, headers, other, obtained, sealed, body, reply, witnesses);
   }
 
   /** The same copy once the origin has confirmed it to this node. */
   public PeerCopy confirmed(HttpFields updated, Duration newAge) {
     return new PeerCopy(
-        sender, status, updated, newAge, Note.Obtained.VALIDATED, sealed, body, reply);
+        sender, status, updated, newAge, Note.Obtained.VALIDATED, sealed, body, reply, witnesses);
   }
 
   /** The same copy with a body that no one member answers for: from several, or checked already. */
   public PeerCopy withBody(Body other) {
-    return new PeerCopy(sender, status, headers, age, obtained, sealed, other, null);
+    return new PeerCopy(sender, status, headers, age, obtained, sealed, other, null, witnesses);
   }
 
   /** Its head as it would be stored now. */

@@ -51,7 +51,8 @@ public record SealVerifier(
               whole.obtained(),
               sealed,
               reply.body(signed.length()),
-              reply);
+              reply,
+              whole.witnesses());
     } else if (note instanceof Note.Arriving arriving) {
       HttpFields headers = PeerHeaders.shared(Field.toHeaders(arriving.headers()));
       copy =
@@ -63,7 +64,8 @@ public record SealVerifier(
               arriving.obtained(),
               null,
               reply.body(arriving.length()),
-              reply);
+              reply,
+              List.of());
     } else {
       return Optional.empty();
     }
@@ -103,7 +105,8 @@ public record SealVerifier(
         obtained,
         sealed,
         store.open(entry),
-        null);
+        null,
+        Testimony.of(entry.head().provenance()).statements());
   }
 
   /** Checks the seal that followed a body against the head that came before it. */

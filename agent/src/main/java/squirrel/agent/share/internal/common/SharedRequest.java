@@ -68,7 +68,10 @@ public record SharedRequest(
             call.release(),
             demand,
             ifShared(stale).map(Entry::digest).orElse(null),
-            vouched && inUrl.isEmpty());
+            vouched && inUrl.isEmpty(),
+            vouched
+                && inUrl.isEmpty()
+                && EvidencePolicy.suffices(mode, Purpose.CODE, Proof.WITNESSES));
     boolean takesMd5 = EvidencePolicy.suffices(mode, Purpose.CODE, Proof.MD5);
     return new SharedRequest(call, way, name, need, takesMd5, stale, inUrl, want, null, null);
   }

@@ -25,6 +25,7 @@ public record Workers(
     ExecutorService checks,
     ExecutorService pulls,
     ExecutorService audits,
+    ExecutorService witnesses,
     ExecutorService preloads,
     ExecutorService chunks,
     ExecutorService notices,
@@ -40,6 +41,7 @@ public record Workers(
         pool("share-check", 8, Integer.MAX_VALUE),
         pool("share-pull", 2, 4096),
         pool("share-audit", 2, 256),
+        pool("share-witness", 4, 4096),
         pool("share-preload", 32, 1024),
         unqueued("share-chunk", 32),
         unqueued("share-notice", 32),
@@ -48,7 +50,7 @@ public record Workers(
 
   @Override
   public void close() {
-    List.of(background, upkeep, checks, pulls, audits, preloads, chunks, notices, timer)
+    List.of(background, upkeep, checks, pulls, audits, witnesses, preloads, chunks, notices, timer)
         .forEach(ExecutorService::shutdownNow);
   }
 

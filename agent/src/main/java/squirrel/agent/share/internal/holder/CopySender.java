@@ -4,13 +4,16 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import squirrel.agent.cache.Found;
 import squirrel.agent.http.Bodies;
 import squirrel.agent.http.Body;
+import squirrel.agent.keys.internal.Signed;
 import squirrel.agent.share.internal.common.SharedStore;
 import squirrel.agent.share.internal.common.Waits;
+import squirrel.agent.share.internal.witnesses.WitnessStore;
 import squirrel.agent.share.rules.Shareability;
 import squirrel.agent.share.wire.Note;
 import squirrel.agent.share.wire.ReplyWriter;
@@ -26,7 +29,8 @@ import squirrel.protocol.id.Digest;
 import squirrel.protocol.spread.ChunkList;
 
 /** Sends copies to other members. */
-public record CopySender(Store store, UploadLimiter uploads, SharedStore copies) {
+public record CopySender(
+    Store store, UploadLimiter uploads, SharedStore copies, WitnessStore witnesses) {
   private static final Duration COMMIT = Duration.ofMinutes(1);
 
   /** Makes the seal that follows a body, once its length and digest are known. */
@@ -38,12 +42,18 @@ public record CopySender(Store store, UploadLimiter uploads, SharedStore copies)
   public void send(Supply supply, Want want, long offset, ReplyWriter out) throws IOException {
     try (Found found = supply.found()) {
       Head head = supply.head();
+      List<Signed> statements =
+          want.witnessed() && found instanceof Found.Stored held
+              ? statementsOf(held.entry(), out)
+              : List.of();
       if (Shareability.ofCopy(want.form(), head.status(), head.headers()).isPresent()) {
         out.note(Note.Refused.of(Note.Why.MISS));
-      } else if (want.needsHash() && Claims.withMd5(head.headers()).isEmpty()) {
+      } else if (want.needsHash()
+          && statements.size() < 2
+          && Claims.withMd5(head.headers()).isEmpty()) {
         out.note(Note.Refused.of(Note.Why.NO_HASH));
       } else if (found instanceof Found.Stored stored) {
-        stored(stored.entry(), supply.obtained(), want, offset, out);
+        stored(stored.entry(), supply.obtained(), statements, want, offset, out);
       } else if (found instanceof Found.Writing writing) {
         arriving(writing.write(), supply.obtained(), offset, out);
       } else if (found instanceof Found.Passed passed) {
@@ -61,7 +71,20 @@ public record CopySender(Store store, UploadLimiter uploads, SharedStore copies)
     stream(new Note.Content(body.length()), body, false, () -> null, out);
   }
 
-  private void stored(Entry entry, Note.Obtained obtained, Want want, long offset, ReplyWriter out)
+  private List<Signed> statementsOf(Entry entry, ReplyWriter out) throws IOException {
+    if (WitnessStore.isSlow(entry)) {
+      out.promise();
+    }
+    return witnesses.of(entry);
+  }
+
+  private void stored(
+      Entry entry,
+      Note.Obtained obtained,
+      List<Signed> statements,
+      Want want,
+      long offset,
+      ReplyWriter out)
       throws IOException {
     if (copies.isSlowToSeal(entry)) {
       out.promise();
@@ -69,7 +92,11 @@ public record CopySender(Store store, UploadLimiter uploads, SharedStore copies)
     boolean sameBody = entry.digest().equals(want.held());
     Note copy =
         new Note.Copy(
-            copies.sealOf(entry).seal(), copies.age(entry.head()).toMillis(), obtained, sameBody);
+            copies.sealOf(entry).seal(),
+            copies.age(entry.head()).toMillis(),
+            obtained,
+            sameBody,
+            statements);
     if (sameBody) {
       out.note(copy);
     } else if (offset > entry.length()) {

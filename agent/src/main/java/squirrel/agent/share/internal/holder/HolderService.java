@@ -58,11 +58,13 @@ public record HolderService(
       return held.orElse(Decision.refuse(Note.Why.MISS));
     }
     out.promise();
-    return downloads
-        .follow(want.key(), want.form(), knowsUrl)
+    ActiveDownloads.Followed followed = downloads.follow(want.key(), want.form(), knowsUrl);
+    // After a miss the members that waited would each wait for the next in turn.
+    return followed
+        .claim()
         .<Decision>map(Supply::following)
         .or(() -> held(getting, knowsUrl))
-        .orElse(Decision.refuse(Note.Why.MISS));
+        .orElse(Decision.refuse(followed.unshared() ? Note.Why.FAILED : Note.Why.MISS));
   }
 
   private Optional<Decision> held(Getting getting, boolean knowsUrl) {

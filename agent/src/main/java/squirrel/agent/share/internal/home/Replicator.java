@@ -10,6 +10,7 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.config.Settings;
+import squirrel.agent.config.VerifyMode;
 import squirrel.agent.share.internal.common.ActiveDownloads;
 import squirrel.agent.share.internal.common.PeerCopy;
 import squirrel.agent.share.internal.common.PushedCopy;
@@ -18,6 +19,7 @@ import squirrel.agent.share.internal.common.SharedStore;
 import squirrel.agent.share.internal.common.Techniques;
 import squirrel.agent.share.internal.common.VerifyingBody;
 import squirrel.agent.share.internal.common.Waits;
+import squirrel.agent.share.internal.witnesses.WitnessStore;
 import squirrel.agent.share.wire.Getting;
 import squirrel.agent.share.wire.Link;
 import squirrel.agent.share.wire.Note;
@@ -47,6 +49,7 @@ public final class Replicator {
   private final HolderDirectory directories;
   private final ActiveDownloads downloads;
   private final Techniques techniques;
+  private final WitnessStore witnesses;
   private final Executor pulls;
   private final Set<HolderDirectory.Slot> pulling = ConcurrentHashMap.newKeySet();
 
@@ -61,7 +64,9 @@ public final class Replicator {
       HolderDirectory directories,
       ActiveDownloads downloads,
       Techniques techniques,
+      WitnessStore witnesses,
       Executor pulls) {
+    this.witnesses = witnesses;
     this.settings = settings;
     this.store = store;
     this.clock = clock;
@@ -127,7 +132,9 @@ public final class Replicator {
     if (hasOwn(offer)) {
       return;
     }
-    Want want = Want.of(offer.key(), offer.form());
+    Want want =
+        Want.of(offer.key(), offer.form())
+            .witnessed(settings.get().verify().mode() == VerifyMode.WITNESSED);
     try (PeerReply reply = delivery.open(want)) {
       PeerCopy copy = sealVerifier.whole(reply, want, offer.length()).orElse(null);
       if (copy != null && !hasOwn(offer) && !downloads.has(offer.key())) {
@@ -136,7 +143,8 @@ public final class Replicator {
                 copy, want, Claims.NONE, sealVerifier, conduct, VerifyingBody.Rest.NONE);
         try (Write write =
             store.begin(copy.head(want, clock.instant()), transfer, transfer::provenance)) {
-          Waits.upTo(PULL_LIMIT, write.done());
+          Waits.upTo(PULL_LIMIT, write.done())
+              .ifPresent(entry -> witnesses.add(entry, copy.witnesses()));
         }
       }
     } catch (IOException e) {

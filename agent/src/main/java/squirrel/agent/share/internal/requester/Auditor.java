@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Executor;
@@ -31,6 +32,7 @@ import squirrel.agent.share.internal.common.Invalidator;
 import squirrel.agent.share.internal.common.ObjectNames;
 import squirrel.agent.share.internal.common.SharedRequest;
 import squirrel.agent.share.internal.common.SharedStore;
+import squirrel.agent.share.internal.common.Testimony;
 import squirrel.agent.share.rules.Form;
 import squirrel.agent.share.rules.Shareability;
 import squirrel.agent.share.rules.Way;
@@ -158,7 +160,17 @@ public record Auditor(
         && seen.sent().equals(copy.digest())
         && seen.head().variant().equals(copy.head().variant())) {
       store.update(
-          copy, seen.head().withProvenance(names.of(copy.head()).mark(Provenance.OWN_SHARED)));
+          copy,
+          seen.head()
+              .withProvenance(
+                  names
+                      .of(copy.head())
+                      .mark(
+                          new Testimony(
+                                  true,
+                                  List.of(),
+                                  Testimony.of(copy.head().provenance()).statements())
+                              .onto(Provenance.OWN_SHARED))));
       return;
     }
     boolean sameBody = seen.decoded().equals(decoded(copy));

@@ -6,6 +6,8 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
@@ -28,7 +30,7 @@ import squirrel.agent.share.internal.common.HeadBudget;
 import squirrel.agent.share.internal.common.NegativeCache;
 import squirrel.agent.share.internal.common.SharedRequest;
 import squirrel.agent.share.internal.common.SharedStore;
-import squirrel.agent.share.internal.holder.OfferPublisher;
+import squirrel.agent.share.internal.common.Testimony;
 import squirrel.agent.share.rules.ShareReason;
 import squirrel.agent.share.rules.Shareability;
 import squirrel.agent.store.Entry;
@@ -52,27 +54,45 @@ public record CookieFetcher(
     NegativeCache negativeCache,
     HeadBudget heads,
     SharedStore copies,
-    OfferPublisher publisher,
     Executor checks) {
   private static final Logger LOG = LoggerFactory.getLogger(CookieFetcher.class);
 
   private static final Duration DEADLINE = Duration.ofSeconds(10);
 
-  /** The origin's answer, which the cache must not store. */
-  Found fetch(SharedRequest wanted, Call withCookies) throws IOException {
+  /** Members wait for the check of a body up to this length, since they cannot follow its bytes. */
+  private static final long AWAITED = 8 << 20;
+
+  /**
+   * @param answer the origin's, which the cache must not store
+   * @param checked the copy that was kept after all, or else {@code answer}
+   */
+  record Fetched(Found.Passed answer, CompletionStage<Found> checked) {
+    boolean isLong() {
+      return answer.reply().body().length() > AWAITED;
+    }
+  }
+
+  Fetched fetch(SharedRequest wanted, Call withCookies) throws IOException {
     Reply reply = origin.fetch(withCookies);
     Reason reason = Unstorable.COOKIE;
+    CompletionStage<Optional<Entry>> kept = CompletableFuture.completedStage(Optional.empty());
     if (isCandidate(wanted, withCookies, reply)) {
       try (Write write = store.begin(nameless(), reply.body(), () -> Provenance.LOCAL)) {
         HttpFields personal = reply.headers();
-        write.done().thenAcceptAsync(body -> check(wanted, personal, body), checks);
+        kept = write.done().thenApplyAsync(body -> check(wanted, personal, body), checks);
         reply = reply.withBody(write.reader(0));
         reason = ShareReason.CHECKED_ANONYMOUSLY;
       } catch (NotStoredException e) {
         reason = e.refusal();
       }
     }
-    return new Found.Passed(reply, Outcome.forwarded(Outcome.Forward.BYPASS, reason));
+    Found.Passed answer =
+        new Found.Passed(reply, Outcome.forwarded(Outcome.Forward.BYPASS, reason));
+    return new Fetched(
+        answer,
+        kept.thenApply(
+            entry ->
+                entry.<Found>map(its -> new Found.Stored(its, Outcome.LOCAL_HIT)).orElse(answer)));
   }
 
   private boolean isCandidate(SharedRequest wanted, Call withCookies, Reply reply) {
@@ -111,15 +131,15 @@ public record CookieFetcher(
         Provenance.LOCAL);
   }
 
-  private void check(SharedRequest wanted, HttpFields personal, Entry body) {
+  private Optional<Entry> check(SharedRequest wanted, HttpFields personal, Entry body) {
+    Entry kept = null;
     Optional<Head> head = Optional.empty();
     try {
       head = anonymousHead(wanted, personal, body);
       if (head.isPresent() && !store.lookup(body.head().key()).isEmpty()) {
-        Entry kept =
-            store.link(head.get().withProvenance(wanted.name().mark(Provenance.OWN_SHARED)), body);
-        publisher.settled(
-            wanted.name().toHome(wanted.want()), new Found.Stored(kept, Outcome.LOCAL_HIT));
+        kept =
+            store.link(
+                head.get().withProvenance(wanted.name().mark(Testimony.READ_FROM_ORIGIN)), body);
       }
     } catch (IOException e) {
       LOG.debug("Could not ask for {} without cookies: {}", wanted.call().url(), e.getMessage());
@@ -130,6 +150,7 @@ public record CookieFetcher(
     if (head.isEmpty()) {
       negativeCache.refused(wanted.key(), wanted.form(), ShareReason.DIFFERS_BY_COOKIE);
     }
+    return Optional.ofNullable(kept);
   }
 
   private Optional<Head> anonymousHead(SharedRequest wanted, HttpFields personal, Entry body)

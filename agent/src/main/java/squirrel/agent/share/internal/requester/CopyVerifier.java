@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpFields;
@@ -24,8 +25,11 @@ import squirrel.agent.share.internal.common.PeerCopy;
 import squirrel.agent.share.internal.common.SealVerifier;
 import squirrel.agent.share.internal.common.SharedRequest;
 import squirrel.agent.share.internal.common.StagingArea;
+import squirrel.agent.share.internal.common.Testimony;
 import squirrel.agent.share.internal.common.UnusableCopyException;
 import squirrel.agent.share.internal.common.VerifyingBody;
+import squirrel.agent.share.internal.witnesses.Agreement;
+import squirrel.agent.share.internal.witnesses.Statements;
 import squirrel.agent.share.rules.Demand;
 import squirrel.agent.share.rules.ShareReason;
 import squirrel.agent.share.wire.Note;
@@ -40,6 +44,7 @@ import squirrel.agent.verify.PeerHeaders;
 import squirrel.agent.verify.Sealed;
 import squirrel.agent.verify.Seals;
 import squirrel.agent.verify.Verdict;
+import squirrel.protocol.id.Digest;
 
 /** Holds a member's copy to what one request needs of it, and makes it a reply for the cache. */
 public record CopyVerifier(
@@ -51,7 +56,8 @@ public record CopyVerifier(
     Conduct conduct,
     StagingArea staging,
     SealVerifier sealVerifier,
-    Auditor auditor) {
+    Auditor auditor,
+    Statements statements) {
   /** Up to this, a copy that the member has whole is checked before any of it is passed on. */
   private static final long CHECKED_FIRST = 8 << 20;
 
@@ -178,7 +184,37 @@ public record CopyVerifier(
     return sha.isEmpty() ? wanted.claimsIn(origin).declared() : sha;
   }
 
+  /** The body is the one that two witnesses read, and the headers are those on which they agree. */
+  private Found witnessed(PeerCopy copy, List<Agreement> agreements) throws IOException {
+    VerifyingBody transfer = transfer(copy, Claims.NONE, VerifyingBody.Rest.NONE);
+    StagingArea.Spool spool = staging.fill(transfer);
+    try {
+      String coding = Claims.codingOf(copy.headers());
+      Digest decoded =
+          coding.isEmpty() ? transfer.digest() : HashCheck.decodedDigest(coding, spool.read());
+      Agreement agreed =
+          agreements.stream()
+              .filter(one -> one.decoded().equals(decoded))
+              .findFirst()
+              .orElseThrow(
+                  () -> new IOException("the copy is not the one that the witnesses read"));
+      Provenance provenance =
+          new Testimony(false, agreed.witnesses(), statements.behind(agreed))
+              .onto(transfer.provenance());
+      HttpFields headers = PeerHeaders.fromOrigin(agreed.headers(), coding, spool.length());
+      return passed(copy.withAge(agreed.age()), headers, spool.release(), () -> provenance);
+    } catch (IOException | RuntimeException e) {
+      spool.close();
+      throw e;
+    }
+  }
+
   private Found vouched(PeerCopy copy) throws IOException {
+    statements.hear(copy.witnesses());
+    List<Agreement> agreements = statements.agreements();
+    if (!agreements.isEmpty()) {
+      return witnessed(copy, agreements);
+    }
     Claims inUrl = wanted.inUrl();
     Claims shown = wanted.claimsIn(copy.headers()).and(inUrl);
     String host = wanted.call().url().host();

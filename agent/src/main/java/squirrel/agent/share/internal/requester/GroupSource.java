@@ -13,6 +13,7 @@ import squirrel.agent.cache.Found;
 import squirrel.agent.cache.Source;
 import squirrel.agent.config.Settings;
 import squirrel.agent.config.Sites;
+import squirrel.agent.config.VerifyMode;
 import squirrel.agent.http.Call;
 import squirrel.agent.http.Outcome;
 import squirrel.agent.http.Reply;
@@ -25,6 +26,7 @@ import squirrel.agent.share.internal.common.ObjectName;
 import squirrel.agent.share.internal.common.ObjectNames;
 import squirrel.agent.share.internal.common.SharedRequest;
 import squirrel.agent.share.internal.common.SharedStore;
+import squirrel.agent.share.internal.witnesses.WitnessStore;
 import squirrel.agent.share.rules.Demand;
 import squirrel.agent.share.rules.ShareReason;
 import squirrel.agent.share.rules.Shareability;
@@ -34,6 +36,7 @@ import squirrel.agent.store.Entry;
 import squirrel.agent.store.Head;
 import squirrel.agent.verify.Need;
 import squirrel.agent.verify.Seals;
+import squirrel.agent.verify.internal.EvidencePolicy;
 
 /** Stands behind the cache while this node is in a ring, and chooses each miss's way. */
 public record GroupSource(
@@ -45,7 +48,8 @@ public record GroupSource(
     ObjectNames names,
     SharedStore copies,
     Requester requester,
-    SecretLinkFetcher secretLinks) {
+    SecretLinkFetcher secretLinks,
+    WitnessStore witnesses) {
   /** The source for one request. It works out no more than a hit needs. */
   public Source over(LocalSource local) {
     return over(local, UnaryOperator.identity());
@@ -176,9 +180,13 @@ public record GroupSource(
    * and only once this node's user has asked for it: until then it is only held for the group.
    */
   private boolean acceptsUnvouched(Head head, Call request) {
-    Need need = Need.of(settings.get().verify().mode(), request);
+    VerifyMode mode = settings.get().verify().mode();
+    Need need = Need.of(mode, request);
     return head.url() != null
-        && need != Need.VOUCHED
+        && (need != Need.VOUCHED
+            || (EvidencePolicy.suffices(
+                    mode, EvidencePolicy.Purpose.CODE, EvidencePolicy.Proof.WITNESSES)
+                && witnesses.isWitnessed(head.provenance())))
         && (need != Need.DOWNLOAD || Seals.isFitForDownload(head.provenance()))
         && (need == Need.SIGNED || head.status() == HttpStatus.OK_200)
         && Ways.of(request, sites.get()) instanceof Way.Shared

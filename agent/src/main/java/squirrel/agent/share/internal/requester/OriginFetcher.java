@@ -26,6 +26,7 @@ import squirrel.agent.share.internal.common.NegativeCache;
 import squirrel.agent.share.internal.common.PeerCopy;
 import squirrel.agent.share.internal.common.SharedRequest;
 import squirrel.agent.share.internal.common.SpreadTechnique;
+import squirrel.agent.share.internal.common.Testimony;
 import squirrel.agent.share.internal.common.UnusableCopyException;
 import squirrel.agent.share.rules.ShareReason;
 import squirrel.agent.share.rules.Shareability;
@@ -135,7 +136,9 @@ public record OriginFetcher(
     if (!Claims.withMd5(reply.headers()).isEmpty()) {
       negativeCache.sawHash(call.url().host());
     }
-    Reply shared = reply.withProvenance(Provenance.OWN_SHARED);
+    Reply shared =
+        reply.withProvenance(
+            wanted.service() == null ? Testimony.READ_FROM_ORIGIN : Provenance.OWN_SHARED);
     return wanted.way().secret()
         ? passed(shared, reason)
         : contents.orFromGroup(call.url(), shared, reason);

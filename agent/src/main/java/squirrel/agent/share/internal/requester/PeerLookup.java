@@ -56,6 +56,8 @@ public final class PeerLookup implements SpreadTechnique.Search {
   private static final Logger LOG = LoggerFactory.getLogger(PeerLookup.class);
 
   private static final int MAX_ASKS = 4;
+  private static final Set<ShareReason> UNPROVED =
+      Set.of(ShareReason.NOT_VOUCHED, ShareReason.FOR_GROUP, ShareReason.PEER_UNAVAILABLE);
 
   private final SharedRequest wanted;
   private final OriginProbe probe;
@@ -70,10 +72,10 @@ public final class PeerLookup implements SpreadTechnique.Search {
   private final HomeService homeService;
   private final ChunkDownloader chunks;
   private final Techniques techniques;
-  private final Want want;
-
+  private final WitnessSearch witnesses;
   private final Budget budget;
   private final Set<NodeId> tried = new HashSet<>();
+  private Want want;
   private Note.@Nullable Holders staleHolders;
   private Reason whyNot = ShareReason.FOR_GROUP;
 
@@ -91,7 +93,9 @@ public final class PeerLookup implements SpreadTechnique.Search {
       ContentLookup contents,
       HomeService homeService,
       ChunkDownloader chunks,
-      Techniques techniques) {
+      Techniques techniques,
+      WitnessSearch witnesses) {
+    this.witnesses = witnesses;
     this.wanted = wanted;
     this.probe = probe;
     this.verifier = verifier;
@@ -210,6 +214,26 @@ public final class PeerLookup implements SpreadTechnique.Search {
     return Optional.empty();
   }
 
+  /** For code whose copies came without proof: those of holders, once two witnesses are found. */
+  Optional<Found> byWitnesses(Reason failure) throws UnusableCopyException {
+    boolean hopeless =
+        staleHolders != null
+            || (failure instanceof ShareReason reason && !UNPROVED.contains(reason));
+    List<Peer> holders =
+        hopeless ? null : witnesses.run(failure != ShareReason.FOR_GROUP, budget).orElse(null);
+    if (holders == null) {
+      return Optional.empty();
+    }
+    want = Want.of(want.key(), want.form());
+    Optional<Found> held = heldForGroup();
+    return held.isPresent() ? held : fromHolders(new Note.Holders(holders, null, false, 0, 0));
+  }
+
+  /** Hears what the request's reply became in the store. */
+  void stored(Entry entry) {
+    witnesses.fetched(entry);
+  }
+
   /** A copy that the home knows of and that only the origin can confirm, with its body unread. */
   Optional<PeerCopy> staleCopy() {
     Note.Holders named = staleHolders;
@@ -313,7 +337,7 @@ public final class PeerLookup implements SpreadTechnique.Search {
     return switch (refused.why()) {
       case MISS, BUSY, BAD_REQUEST -> Optional.empty();
       case NO_HASH -> throw new UnusableCopyException(ShareReason.NOT_VOUCHED);
-      case FAILED -> throw new UnusableCopyException(ShareReason.FOR_GROUP);
+      case FAILED -> throw new UnusableCopyException(ShareReason.UNSHARED_BY_MEMBER);
       case UNSHAREABLE -> {
         ShareReason reason =
             Arrays.stream(ShareReason.values())

@@ -3,6 +3,8 @@ package squirrel.agent.share.internal.requester;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +12,6 @@ import squirrel.agent.cache.CacheResult;
 import squirrel.agent.cache.Found;
 import squirrel.agent.cache.Source;
 import squirrel.agent.config.Sites;
-import squirrel.agent.http.Call;
 import squirrel.agent.http.Outcome;
 import squirrel.agent.http.Reason;
 import squirrel.agent.http.Reply;
@@ -42,6 +43,7 @@ public record Requester(
     OriginFetcher originFetcher,
     CookieFetcher cookieFetcher,
     OfferPublisher publisher) {
+
   private interface Step {
     Optional<Found> run() throws UnusableCopyException;
   }
@@ -50,28 +52,37 @@ public record Requester(
   private record Search(@Nullable Found found, Reason whyNot) {}
 
   public @Nullable CacheResult fetch(SharedRequest wanted, Source.Keeper cache) throws IOException {
-    if (wanted.withCookies() != null) {
-      return fetchWithCookies(wanted, wanted.withCookies(), cache);
-    }
+    PeerLookup lookup = lookups.apply(wanted, link.budget());
     ActiveDownloads.Download download = downloads.begin(wanted.key());
-    CacheResult kept = null;
+    CompletionStage<Found> kept = null;
     try {
-      PeerLookup lookup = lookups.apply(wanted, link.budget());
       Search search = search(wanted, lookup);
       Found found = search.found();
       if (found == null) {
         download.goesToOrigin();
+        if (wanted.withCookies() != null) {
+          CookieFetcher.Fetched fetched = cookieFetcher.fetch(wanted, wanted.withCookies());
+          kept = fetched.checked();
+          if (fetched.isLong()) {
+            download.settle(fetched.answer());
+          }
+          return CacheResult.of(fetched.answer());
+        }
         PeerCopy stale = lookup.staleCopy().orElse(null);
         found =
             stale == null
                 ? originFetcher.forGroup(wanted, search.whyNot())
                 : originFetcher.revalidating(wanted, stale, lookup, search.whyNot());
       }
-      kept = cache.keep(marked(wanted, found));
-      return kept;
+      CacheResult result = cache.keep(marked(wanted, found));
+      kept = result == null ? null : CompletableFuture.completedStage(result.found());
+      return result;
     } finally {
-      download.settle(kept == null ? null : kept.found());
-      offer(wanted, kept);
+      if (kept == null) {
+        settle(wanted, lookup, download, null);
+      } else {
+        kept.whenComplete((found, failure) -> settle(wanted, lookup, download, found));
+      }
     }
   }
 
@@ -84,26 +95,13 @@ public record Requester(
             () -> techniques.lookUp(wanted, lookup),
             () -> underOtherName(wanted, lookup.budget()),
             lookup::byHash,
-            wanted.withCookies() == null ? lookup::throughHome : lookup::amongHolders));
+            lookup::throughHome));
   }
 
-  /** Nobody may follow this fetch, since its answer may be personal. */
-  private @Nullable CacheResult fetchWithCookies(
-      SharedRequest wanted, Call withCookies, Source.Keeper cache) throws IOException {
-    Found found = search(wanted, lookups.apply(wanted, link.budget())).found();
-    if (found == null) {
-      return CacheResult.of(cookieFetcher.fetch(wanted, withCookies));
-    }
-    CacheResult kept = cache.keep(marked(wanted, found));
-    offer(wanted, kept);
-    return kept;
-  }
-
-  /** With the public reach, a listed site's file is secret if it was first fetched with cookies. */
   private Optional<Found> underOtherName(SharedRequest wanted, Budget budget)
       throws UnusableCopyException {
     Url url = wanted.call().url();
-    return sites.get().isPublic() && Ways.fetchesForOthers(url, sites.get())
+    return Ways.hasTwoNames(url, sites.get())
         ? lookups
             .apply(
                 wanted.under(
@@ -124,6 +122,11 @@ public record Requester(
         found = found == null ? step.run().orElse(null) : found;
       }
       whyNot = lookup.whyNot();
+    } catch (UnusableCopyException e) {
+      whyNot = e.reason();
+    }
+    try {
+      found = found == null ? lookup.byWitnesses(whyNot).orElse(null) : found;
     } catch (UnusableCopyException e) {
       whyNot = e.reason();
     }
@@ -155,10 +158,19 @@ public record Requester(
         passed.outcome());
   }
 
-  private void offer(SharedRequest wanted, @Nullable CacheResult kept) {
-    Found found = kept == null ? null : kept.found();
+  /** Tells those who wait, and the home, what a fetch became; null if nothing. */
+  private void settle(
+      SharedRequest wanted,
+      PeerLookup lookup,
+      ActiveDownloads.Download download,
+      @Nullable Found found) {
+    download.settle(found);
     publisher.settled(wanted.name().toHome(wanted.want()), found);
     SharedStore.onceStored(found)
-        .thenAccept(entry -> techniques.on().forEach(one -> one.stored(wanted, entry)));
+        .thenAccept(
+            entry -> {
+              lookup.stored(entry);
+              techniques.on().forEach(one -> one.stored(wanted, entry));
+            });
   }
 }

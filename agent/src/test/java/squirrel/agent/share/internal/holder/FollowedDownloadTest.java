@@ -85,7 +85,7 @@ class FollowedDownloadTest {
               copies,
               downloads,
               never,
-              new CopySender(store, new UploadLimiter(() -> settings), copies));
+              new CopySender(store, new UploadLimiter(() -> settings), copies, null));
       Write write =
           store.begin(
               head,

@@ -1,0 +1,48 @@
+package squirrel.agent.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import squirrel.agent.app.Groups;
+import squirrel.agent.config.Folders;
+import squirrel.agent.config.SettingsException;
+import squirrel.agent.config.SettingsFiles;
+import squirrel.agent.control.AgentLock;
+import squirrel.agent.members.internal.MemberRequests;
+import squirrel.agent.members.internal.Members;
+import squirrel.protocol.wire.Json;
+
+/** How commands reach the roster: through the agent, or directly while none runs. */
+record MemberAccess(Folders folders) {
+  /** Sends one of {@link MemberRequests#TYPES}. */
+  JsonNode call(String type, Map<String, ?> fields) throws IOException {
+    // Holding the agent's lock makes an agent that starts meanwhile wait for the roster.
+    try (AgentLock lock = AgentLock.acquire(folders).orElse(null)) {
+      if (lock == null) {
+        return RunningAgent.ask(type, fields);
+      }
+      Members members = new Groups(folders, new SettingsFiles(folders).load()).members();
+      return Json.MAPPER.valueToTree(
+          new MemberRequests(members, Set.of(), InstantSource.system())
+              .answer(type, Json.MAPPER.valueToTree(fields)));
+    } catch (IllegalArgumentException e) {
+      throw new SettingsException(String.valueOf(e.getMessage()));
+    }
+  }
+
+  /** The group's sites. There are none outside a group, or with an agent of release 0.1.0. */
+  Set<String> offeredSites() {
+    try {
+      return call("group.sites", Map.of())
+          .path("sites")
+          .valueStream()
+          .map(JsonNode::asText)
+          .collect(Collectors.toSet());
+    } catch (IOException none) {
+      return Set.of();
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Messages that a member has signed. Uses {@code keys}. */
+@NullMarked
+package squirrel.agent.keys.internal;
+
+import org.jspecify.annotations.NullMarked;
