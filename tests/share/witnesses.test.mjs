@@ -29,7 +29,11 @@ test("code from peers needs two approved witnesses of this very response", async
       'types { application/javascript js; } add_header Cache-Control "max-age=3600";',
       folder("version", 3),
       folder("variant", 3600, "add_header Vary Accept;"),
-      folder("image", 3600, `etag off; add_header ETag '"same"'; if ($http_if_none_match) { return 304; }`),
+      folder(
+        "image",
+        3600,
+        `etag off; add_header ETag '"same"'; if ($http_if_none_match) { return 304; }`,
+      ),
     ].join(" "),
   });
   const user = new User(site, ["chromium"], { settings: { verify } });
