@@ -2,6 +2,7 @@
 /** @import {SiteReport, Verdict, View} from "../shared/types.js" */
 import { isSteered } from "../shared/state.js";
 import { CacheWatch } from "./cache-watch.js";
+import { Declined } from "./declined.js";
 import { DirectBytes } from "./direct-bytes.js";
 import { HOST } from "./link.js";
 import { Pages } from "./pages.js";
@@ -20,7 +21,7 @@ import { Traffic } from "./traffic.js";
 import { TrustWatch } from "./trust-watch.js";
 import { verdictOn } from "./verdicts.js";
 
-const READ_ONLY = ["stats", "recent", "group.code", "browsing"];
+const READ_ONLY = ["stats", "recent", "group.code", "browsing", "members.list"];
 
 const isFirefox = "onRequest" in chrome.proxy;
 const steering = new (isFirefox ? FirefoxSteering : ChromiumSteering)(() => void session.refresh());
@@ -46,6 +47,7 @@ const trustWatch = new TrustWatch(
   (request) => isSteered(verdictOnRequest(request)),
 );
 const cacheWatch = new CacheWatch(() => show(session.view));
+const declined = new Declined();
 const reachOffer = new ReachOffer();
 const pages = new Pages(answer, (...presence) => {
   void started.then(() => session.setWatched(...presence));
@@ -74,7 +76,10 @@ const session = new Session({
 
 // Chromium keeps the last PAC across restarts, and another program may hold its port by now.
 /** @type {Promise<void>} */
-const started = route.drop().then(async () => switchTo(await load("enabled", true)));
+const started = route.drop().then(async () => {
+  await declined.restore();
+  await switchTo(await load("enabled", true));
+});
 
 chrome.runtime.onStartup.addListener(() => void started);
 chrome.alarms.onAlarm.addListener(() => void started.then(() => session.refresh()));
@@ -86,7 +91,11 @@ chrome.runtime.onInstalled.addListener(({ reason }) => {
 
 /** @param {View} view */
 function show(view) {
-  const whole = { ...view, cacheCleared: cacheWatch.cleared && view.status?.reach === "public" };
+  const whole = {
+    ...view,
+    declined: declined.keys,
+    cacheCleared: cacheWatch.cleared && view.status?.reach === "public",
+  };
   showInToolbar(whole);
   pages.show(whole);
 }
@@ -158,6 +167,9 @@ async function answer(type, fields) {
       return signedIn.forget(fields.site);
     case "cleared.dismiss":
       return cacheWatch.dismiss();
+    case "offers.decline":
+      await declined.add(fields.keys);
+      return show(session.view);
     case "suggestions":
       return traffic.suggestions(session.view.status?.sites ?? []);
     case "suggestions.forget":

@@ -2,7 +2,7 @@
 
 const VERSION = 1;
 
-/** @typedef {"enabled" | "hosts" | "signedIn" | "reachOffered" | "cacheMark"} Key */
+/** @typedef {"enabled" | "hosts" | "signedIn" | "reachOffered" | "cacheMark" | "declined"} Key */
 
 /** @type {Set<string>} the keys that a newer extension wrote */
 const newer = new Set();

@@ -1,7 +1,9 @@
 /** @import {Status} from "../shared/types.js" */
 import { watch } from "../ui/agent.js";
 import { byId, fill, localise } from "../ui/dom.js";
+import { offerCards } from "../ui/offers.js";
 import { masthead, showLocks } from "../ui/parts.js";
+import { standingCard, waitingCard } from "../ui/standing.js";
 import { troubleCards } from "../ui/troubles.js";
 import { groupPanel } from "./group.js";
 import { overviewPanel } from "./overview.js";
@@ -11,6 +13,7 @@ import { sitesPanel } from "./sites.js";
 
 /** Requests without a body, and other browsers' suggestions, change no status. */
 const REFRESH_MS = 5_000;
+const MOST_ITEMS = 4;
 
 localise();
 const showMasthead = masthead();
@@ -18,7 +21,7 @@ const showMasthead = masthead();
 /** @type {Map<string, (status: Status) => void | Promise<void>>} */
 const panels = new Map([
   ["overview", overviewPanel(draw)],
-  ["group", groupPanel()],
+  ["group", groupPanel(draw)],
   ["requests", requestsPanel(draw)],
   ["sites", sitesPanel(draw)],
   ["settings", settingsPanel()],
@@ -34,6 +37,16 @@ watch((view) => {
     "callouts",
     ...troubleCards(view.enabled ? view : { ...view, enabled: view.trouble !== null }),
   );
+  fill(
+    "group-news",
+    ...(status
+      ? [
+          standingCard(status),
+          waitingCard(status, MOST_ITEMS),
+          ...offerCards(status, view.declined ?? [], MOST_ITEMS),
+        ]
+      : []),
+  );
   byId("unavailable").hidden = status !== null;
   void draw();
 });
@@ -48,6 +61,7 @@ async function draw() {
   for (const panel of document.querySelectorAll("[data-panel]")) {
     panel.toggleAttribute("hidden", !status || panel.getAttribute("data-panel") !== name);
   }
+  byId("group-news").hidden = name !== "overview" && name !== "group";
   if (!status) return;
   showLocks(status);
   try {

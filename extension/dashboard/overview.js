@@ -1,5 +1,5 @@
 /** @import {Stats, Status} from "../shared/types.js" */
-import { t } from "../shared/i18n.js";
+import { plural, t } from "../shared/i18n.js";
 import { ask } from "../ui/agent.js";
 import { byId, fill, h } from "../ui/dom.js";
 import { percent, saved, size, total } from "../ui/format.js";
@@ -32,7 +32,7 @@ export function overviewPanel(redraw) {
 }
 
 /** @param {Status} status */
-function figures({ bytes, peers, cache, group }) {
+function figures({ bytes, peers, cache, group, members }) {
   return [
     [
       "saved",
@@ -40,6 +40,15 @@ function figures({ bytes, peers, cache, group }) {
       t("figure_saved_note", percent(saved(bytes) / Math.max(1, total(bytes)))),
     ],
     ["from_peers", size(bytes.peer), t("figure_from_peers_note", size(bytes.uploaded))],
+    ...(members
+      ? [
+          [
+            "group_saved",
+            size(members.saved.bytes),
+            plural("figure_group_saved_note", members.saved.members),
+          ],
+        ]
+      : []),
     ["peers", peers.length.toLocaleString(), t(group ? "figure_peers_note" : "figure_peers_none")],
     ["cache", size(cache.used), t("figure_cache_note", size(cache.size))],
   ].map(([key, value, note]) =>

@@ -1,10 +1,12 @@
-/** @import {Status} from "../shared/types.js" */
+/** @import {Member, Status} from "../shared/types.js" */
 import { plural, t } from "../shared/i18n.js";
+import { labelOf, shortId } from "../shared/members.js";
 import { h, svg } from "../ui/dom.js";
 
 const RADIUS = 140;
 /** Beyond this many, names would overlap; each dot still has its tooltip. */
 const MOST_LABELS = 24;
+const LONGEST_NAME = 12;
 
 /**
  * Where an id lies, with zero at the top.
@@ -20,7 +22,7 @@ function pointOf(id, radius) {
  * The ring of ids, with a chord from this node to each member of its leaf set.
  * @param {Status} status
  */
-export function ring({ node_id, peers, leaf_set }) {
+export function ring({ node_id, name, peers, leaf_set }) {
   const self = node_id ?? "";
   const from = pointOf(self, RADIUS);
   const chords = leaf_set.map((id) => {
@@ -29,47 +31,59 @@ export function ring({ node_id, peers, leaf_set }) {
       d: `M${from.x} ${from.y}Q${(from.x + to.x) / 4} ${(from.y + to.y) / 4} ${to.x} ${to.y}`,
     });
   });
-  const others = peers.map(({ id, host }) => ({
+  const others = peers.map(({ id, name, host }) => ({
     id,
+    name,
     kind: leaf_set.includes(id) ? "peer" : "origin",
     title: host,
   }));
-  const nodes = [{ id: self, kind: "local", title: t("ring_self") }, ...others];
+  const nodes = [{ id: self, name, kind: "local", title: t("ring_self") }, ...others];
   const keys = Object.entries({ local: "ring_self", peer: "ring_leaf", origin: "ring_other" });
   return [
     svg(
       "svg.ring",
       {
-        viewBox: "-195 -180 390 360",
+        viewBox: "-230 -185 460 370",
         role: "img",
         "aria-label": plural("ring_label", peers.length, leaf_set.length),
       },
       svg("circle.track", { r: RADIUS }),
       ...chords,
-      ...nodes.toReversed().map(({ id, kind, title }) => {
+      ...nodes.toReversed().map(({ id, name, kind, title }) => {
         const { x, y } = pointOf(id, RADIUS);
         return svg(
           `circle.node.${kind}`,
           { cx: x, cy: y, r: id === self ? 10 : 7 },
-          svg("title", {}, `${id.slice(0, 8)} ${title}`),
+          svg("title", {}, `${labelOf({ id, name })} ${title}`),
         );
       }),
-      ...labels(nodes.slice(0, peers.length > MOST_LABELS ? 1 : undefined).map(({ id }) => id)),
+      ...labels(nodes.slice(0, peers.length > MOST_LABELS ? 1 : undefined)),
     ),
     h("ul.legend", {}, ...keys.map(([kind, key]) => h(`li.key.${kind}`, {}, t(key)))),
   ];
 }
 
-/** @param {string[]} ids the earlier keeps its label where two would touch */
-function labels(ids) {
-  /** @type {{x: number, y: number, id: string}[]} */
+/** @param {Member[]} members the earlier keeps its label where two would touch */
+function labels(members) {
+  /** @type {{x: number, y: number, member: Member}[]} */
   const placed = [];
-  for (const id of ids) {
-    const { x, y } = pointOf(id, RADIUS + 28);
-    if (placed.every((other) => Math.abs(other.x - x) > 32 || Math.abs(other.y - y) > 13))
-      placed.push({ x, y, id });
+  for (const member of members) {
+    const { x, y } = pointOf(member.id, RADIUS + 28);
+    // Labels are wider than they are tall, so those at the sides stand further off.
+    const wide = Math.round(x * 1.15);
+    if (placed.every((other) => Math.abs(other.x - wide) > 72 || Math.abs(other.y - y) > 24))
+      placed.push({ x: wide, y, member });
   }
-  return placed.map(({ x, y, id }) =>
-    svg("text.mono", { x, y: y + 4, "text-anchor": "middle" }, id.slice(0, 4)),
-  );
+  return placed.flatMap(({ x, y, member }) => {
+    const letters = [...(member.name ?? "")];
+    const name =
+      letters.length > LONGEST_NAME
+        ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…`
+        : member.name;
+    const centred = { x, "text-anchor": "middle" };
+    return [
+      name && svg("text.name", { ...centred, y: y - 2 }, name),
+      svg("text.mono", { ...centred, y: y + (name ? 10 : 4) }, shortId(member)),
+    ];
+  });
 }

@@ -5,9 +5,11 @@ import { ask } from "../ui/agent.js";
 import { byId, fill, h, inputById } from "../ui/dom.js";
 import { suggestionRow } from "../ui/parts.js";
 import { reachCards } from "./exceptions.js";
+import { groupSitesCard } from "./group-sites.js";
 
 /** @param {() => void} redraw */
 export function sitesPanel(redraw) {
+  const showGroupSites = groupSitesCard();
   const showReach = reachCards(redraw);
   onAction("add-site", async () => {
     const { site } = await ask("sites.add", { site: inputById("site").value });
@@ -24,6 +26,7 @@ export function sitesPanel(redraw) {
         .toSorted()
         .map((site) => siteRow(site, status.direct_hosts.includes(site), locked)),
     );
+    showGroupSites(status);
     await showReach(status);
     /** @type {Suggestion[]} */
     const suggestions = locked ? [] : await ask("suggestions");

@@ -1,13 +1,18 @@
 /** @import {SiteReport, Status, TabReport, View} from "../shared/types.js" */
 import { plural, t } from "../shared/i18n.js";
+import { isShutOut } from "../shared/members.js";
 import { stateOf } from "../shared/state.js";
 import { actionButton, onAction } from "../ui/actions.js";
 import { ask, openPage, watch } from "../ui/agent.js";
 import { fill, h, localise } from "../ui/dom.js";
 import { saved, size } from "../ui/format.js";
+import { offerCards } from "../ui/offers.js";
 import { legend, masthead, sourceBar, suggestionRow } from "../ui/parts.js";
+import { standingCard, waitingCard } from "../ui/standing.js";
 import { troubleCards } from "../ui/troubles.js";
 import { siteSummary } from "./site.js";
+
+const MOST_ITEMS = 2;
 
 localise();
 onAction("dashboard", () => openPage("dashboard"));
@@ -20,6 +25,7 @@ watch(async (view) => {
   const status = view.enabled ? view.status : null;
   showMasthead(view);
   fill("callouts", ...troubleCards(view), advice(view));
+  fill("group-news", ...(status ? groupNews(status, view.declined ?? []) : []));
   fill("figures", ...(status ? figures(status) : []));
   const [report, site] = view.steering ? await tabReports() : [];
   if (turn !== views) return;
@@ -33,11 +39,22 @@ watch(async (view) => {
 function advice(view) {
   const state = stateOf(view);
   if (state === "on" || state === "trouble") return null;
+  if (state === "alone" && view.status && isShutOut(view.status)) return null;
   const key = state === "alone" && !view.status?.group ? "no_group" : state;
   const join =
     key === "no_group" &&
     actionButton(t("action_group"), "group", () => openPage("welcome"), { class: "primary" });
   return h("div.callout", {}, h("p", {}, t(`advice_${key}`)), join);
+}
+
+/**
+ * There is room for one offer at a time.
+ * @param {Status} status
+ * @param {string[]} declined
+ */
+function groupNews(status, declined) {
+  const [offer] = offerCards(status, declined, MOST_ITEMS);
+  return [waitingCard(status, MOST_ITEMS), standingCard(status), offer];
 }
 
 /** @param {Status} status */

@@ -1,4 +1,5 @@
 /** @import {Trouble, Verdict, View} from "./types.js" */
+import { isShutOut, labelOf, memberOf } from "./members.js";
 
 /** @typedef {"on" | "alone" | "starting" | "off" | "trouble"} State */
 
@@ -20,9 +21,15 @@ export function troublesOf({ enabled, trouble, status }) {
  */
 export function noticesOf({ enabled, status }) {
   if (!enabled || !status) return [];
-  const caught = status.blocked.filter((member) => member.caught).map(({ id }) => id.slice(0, 8));
+  const caught = status.blocked
+    .filter((member) => member.caught)
+    .map(({ id }) => labelOf(memberOf(status, id)));
   return [
-    { code: "caught", detail: caught.join(", ") },
+    {
+      code: "caught",
+      detail: caught.join(", "),
+      remedy: status.members?.has_keeper ? "caught_keeper" : "caught",
+    },
     {
       code: "direct_hosts",
       detail: status.direct_hosts.filter((host) => status.sites.includes(host)).join(", "),
@@ -38,7 +45,7 @@ export function stateOf(view) {
   if (!view.enabled) return "off";
   if (troublesOf(view).length > 0) return "trouble";
   if (!view.steering || !view.status) return "starting";
-  return view.status.peers.length > 0 ? "on" : "alone";
+  return view.status.peers.length > 0 && !isShutOut(view.status) ? "on" : "alone";
 }
 
 /** @param {Verdict} verdict */

@@ -5,6 +5,9 @@
  * @property {string} version
  * @property {string | null} node_id
  * @property {string | null} group
+ * @property {string} [name] absent, with the next two, from an agent of 0.1.0
+ * @property {boolean} [follow_group]
+ * @property {Members | null} [members] null outside a group
  * @property {Peer[]} peers
  * @property {string[]} leaf_set
  * @property {{id: string, caught: boolean}[]} blocked
@@ -23,7 +26,26 @@
  * @property {{code: string, message: string}[]} problems
  */
 
-/** @typedef {{id: string, host: string, port: number, round_trip_ms?: number | null}} Peer */
+/**
+ * @typedef {object} Members
+ * @property {Standing} standing this member's
+ * @property {boolean} has_keeper
+ * @property {boolean} closed
+ * @property {Record<string, string>} names of the blocked and unreachable members
+ * @property {Member[]} keepers
+ * @property {number} approved
+ * @property {Member[]} waiting the first few, for a keeper
+ * @property {number} waiting_count
+ * @property {string[]} sites
+ * @property {string[]} offered_sites
+ * @property {{reach: string | null, mode: string | null}} recommended
+ * @property {{bytes: number, members: number}} saved
+ */
+
+/** @typedef {"founder" | "keeper" | "approved" | "waiting" | "removed" | "member"} Standing */
+/** @typedef {{id: string, name?: string | null}} Member */
+/** @typedef {{setting: "sites" | "sites.reach" | "verify.mode", value: string}} Offer */
+/** @typedef {Member & {host: string, port: number, round_trip_ms?: number | null}} Peer */
 /** @typedef {{kind: string, http?: string | null, https?: string | null, bypass?: string[]}} SystemProxy */
 /** @typedef {"local" | "peer" | "origin"} Source */
 /** @typedef {Record<Source, number>} Bytes */
@@ -31,7 +53,7 @@
 /** @typedef {{time: number, method: string, url: string, status: number, source: Source, reason: string | null, explanation?: string | null, bytes: number}} Exchange */
 
 /** @typedef {{port: number, ports?: number[], username: string, password: string, wide?: {never: string[], local: string[]} | null}} ProxyPort */
-/** @typedef {{code: string, detail?: string}} Trouble */
+/** @typedef {{code: string, detail?: string, remedy?: string}} Trouble */
 
 /**
  * Which hosts go to the agent. Names in `sites` and `except` are exact; the rest bring their subdomains.
@@ -76,6 +98,7 @@
  * @property {Trouble | null} trouble why they do not
  * @property {Status | null} status null while no agent answers
  * @property {boolean} [cacheCleared] whether to offer to clear Squirrel's cache, as the browser's has been
+ * @property {string[]} [declined] the keepers' offers that the user has turned down
  */
 
 /** @typedef {{host: string, bytes: number, cookies: boolean}} Suggestion */

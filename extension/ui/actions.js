@@ -55,18 +55,25 @@ export function onAction(id, work) {
  * Asks before something that cannot be undone.
  * @param {string} key of the texts `KEY_title`, `KEY_text` and `KEY_yes`
  * @param {"danger" | "primary"} [look] of the button that agrees
+ * @param {...string} values for the title and the text
  * @returns {Promise<boolean>}
  */
-export function confirmed(key, look = "danger") {
+export function confirmed(key, look = "danger", ...values) {
   const buttons = h(
     "form.row",
     { method: "dialog" },
     h("button", { value: "", autofocus: true }, t("cancel")),
     h(`button.${look}`, { value: "yes" }, t(`${key}_yes`)),
   );
-  const title = h("h2", { id: "dialog-title" }, t(`${key}_title`));
+  const title = h("h2", { id: "dialog-title" }, t(`${key}_title`, ...values));
   const dialog = /** @type {HTMLDialogElement} */ (
-    h("dialog", { "aria-labelledby": title.id }, title, h("p.muted", {}, t(`${key}_text`)), buttons)
+    h(
+      "dialog",
+      { "aria-labelledby": title.id },
+      title,
+      h("p.muted", {}, t(`${key}_text`, ...values)),
+      buttons,
+    )
   );
   document.body.append(dialog);
   dialog.showModal();

@@ -3,7 +3,7 @@
 /** @import {Bytes, Source, Status, Suggestion, View} from "../shared/types.js" */
 import { t } from "../shared/i18n.js";
 import { iconOf, stateOf } from "../shared/state.js";
-import { actionButton, perform } from "./actions.js";
+import { actionButton } from "./actions.js";
 import { ask } from "./agent.js";
 import { byId, fill, h, inputById } from "./dom.js";
 import { size, total } from "./format.js";
@@ -69,52 +69,6 @@ export function suggestionRow({ host, bytes, cookies }) {
     cookies && h("p.caution", {}, t("suggestion_cookies")),
     h("div.outcome", { role: "status" }),
   );
-}
-
-/**
- * Builds the choice of verification mode inside `#modes`, and returns what draws it.
- */
-export function modeChoice() {
-  const group = /** @type {HTMLFieldSetElement} */ (byId("modes"));
-  let current = "";
-  const radios = ["group", "guarded", "strict"].map((mode) => {
-    const radio = /** @type {HTMLInputElement} */ (
-      h("input", { type: "radio", name: "mode", value: mode })
-    );
-    const badge = mode === "guarded" && h("span.badge", {}, t("recommended"));
-    group.append(
-      h(
-        "label.choice",
-        {},
-        radio,
-        h("b", {}, t(`mode_${mode}`), badge),
-        h("span.muted", {}, t(`mode_${mode}_text`)),
-      ),
-    );
-    return radio;
-  });
-  const chosen = () => radios.find((radio) => radio.checked)?.value;
-  const showCurrent = () => {
-    for (const radio of radios) radio.checked = radio.value === current;
-  };
-  group.addEventListener("change", async () => {
-    if (group.ariaBusy) return;
-    await perform(group, async () => {
-      // Arrow keys can move the choice on while an earlier one is being saved.
-      for (let value = chosen(), sent; value !== sent; value = chosen()) {
-        await ask("settings.set", { key: "verify.mode", value });
-        sent = value;
-        current = value ?? current;
-      }
-      return t("saved");
-    });
-    showCurrent();
-  });
-  return (/** @type {Status} */ status) => {
-    current = status.verify_mode;
-    group.disabled = status.locked.includes("verify.mode");
-    if (!group.ariaBusy) showCurrent();
-  };
 }
 
 /**

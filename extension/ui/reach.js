@@ -2,13 +2,15 @@
 import { t } from "../shared/i18n.js";
 import { confirmed, perform } from "./actions.js";
 import { ask } from "./agent.js";
-import { byId, h } from "./dom.js";
+import { byId, fill, h } from "./dom.js";
+
+export const REACHES = ["listed", "public"];
 
 /** Builds the choice of reach inside `#reaches`, and returns what draws it. Nothing is ticked until somebody has chosen. */
 export function reachChoice() {
   const group = /** @type {HTMLFieldSetElement} */ (byId("reaches"));
   let current = "";
-  const radios = ["listed", "public"].map((value) => {
+  const radios = REACHES.map((value) => {
     const radio = /** @type {HTMLInputElement} */ (
       h("input", { type: "radio", name: "reach", value })
     );
@@ -18,7 +20,7 @@ export function reachChoice() {
         "label.choice",
         {},
         radio,
-        h("b", {}, t(`reach_${value}`)),
+        h("b", {}, t(`reach_${value}`), h("span", { id: `reach-${value}-badge` })),
         ...points.map((point) => h("span.muted", {}, t(`reach_${value}_${point}`))),
       ),
     );
@@ -41,6 +43,10 @@ export function reachChoice() {
   return (/** @type {Status} */ status) => {
     current = (status.reach_chosen && status.reach) || "";
     group.disabled = status.locked.includes("sites.reach");
+    for (const value of REACHES) {
+      const advised = value === status.members?.recommended.reach;
+      fill(`reach-${value}-badge`, advised && h("span.badge", {}, t("recommended_by_keeper")));
+    }
     if (!group.ariaBusy) showCurrent();
   };
 }

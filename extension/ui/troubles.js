@@ -69,11 +69,11 @@ function clearOffer() {
 }
 
 /** @param {Trouble} notice */
-function noticeCard({ code, detail = "" }) {
+function noticeCard({ code, detail = "", remedy = code }) {
   return h(
     "div.callout.warn",
     { "data-notice": code },
     h("strong", {}, t(`notice_${code}`, detail)),
-    h("p", {}, t(`remedy_${code}`)),
+    h("p", {}, t(`remedy_${remedy}`)),
   );
 }

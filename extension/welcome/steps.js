@@ -1,4 +1,5 @@
 /** @import {View} from "../shared/types.js" */
+import { isShutOut } from "../shared/members.js";
 
 /** @typedef {"waiting" | "current" | "done"} Progress */
 
@@ -12,6 +13,6 @@ export function progressOf({ status, steering }) {
   return {
     agent: "done",
     trust: steering ? "done" : "current",
-    group: status.group ? "done" : steering ? "current" : "waiting",
+    group: status.group && !isShutOut(status) ? "done" : steering ? "current" : "waiting",
   };
 }

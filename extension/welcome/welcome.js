@@ -1,30 +1,38 @@
 /** @import {Status, View} from "../shared/types.js" */
 import { plural, t } from "../shared/i18n.js";
+import { isShutOut, keeps, knowsMembers } from "../shared/members.js";
 import { actionButton, onAction } from "../ui/actions.js";
 import { ask, watch } from "../ui/agent.js";
 import { byId, fill, h, inputById, localise } from "../ui/dom.js";
-import { codeBox, modeChoice, showLocks } from "../ui/parts.js";
+import { settingField } from "../ui/fields.js";
+import { modeChoice } from "../ui/modes.js";
+import { codeBox, showLocks } from "../ui/parts.js";
 import { reachChoice } from "../ui/reach.js";
+import { standingCard, waitingCard } from "../ui/standing.js";
 import { troubleCard, troubleCards } from "../ui/troubles.js";
 import { progressOf } from "./steps.js";
 
 localise();
 const showMode = modeChoice();
+const showName = settingField("own-name", "peers.name");
 const showReachChoice = reachChoice();
 
 /** Outside Linux, Firefox takes the user's certificates from the system, and only as it starts. */
 const READS_ROOTS_AT_START = /(Windows|Macintosh).*Firefox/.test(navigator.userAgent);
 
 const PIN_CHECK_MS = 1_000;
+const MOST_WAITING = 4;
 fill("pin-text", "onRequest" in chrome.proxy ? t("pin_firefox") : t("pin_chromium"));
 void showPinning();
 
 onAction("join", async () => {
+  await saveName();
   await ask("group.join", { code: inputById("code").value });
   inputById("code").value = "";
   byId("to-dashboard").focus();
 });
 onAction("create", async () => {
+  await saveName();
   const { code } = await ask("group.create");
   fill("invitation", codeBox(code));
   byId("invitation").querySelector("button")?.focus();
@@ -42,6 +50,12 @@ watch((view) => {
   showGroup(progress.group === "waiting" ? null : view.status);
   byId("finish").hidden = Object.values(progress).some((value) => value !== "done");
 });
+
+/** A name that was typed but not saved is the one that the group should first see. */
+async function saveName() {
+  const { value, defaultValue } = inputById("own-name");
+  if (value !== defaultValue) await ask("settings.set", { key: "peers.name", value: value.trim() });
+}
 
 /** @param {View} view */
 function showAgent({ status, trouble }) {
@@ -113,16 +127,21 @@ async function showPinning() {
 /** @param {Status | null} status null until the earlier steps are done */
 function showGroup(status) {
   byId("group-body").hidden = !status;
-  if (!status?.group) {
-    fill("group-summary", t("group_text"));
-  } else {
-    fill(
-      "group-summary",
-      status.peers.length > 0 ? plural("group_peers", status.peers.length) : t("group_alone"),
-    );
-  }
+  fill("group-summary", groupSummary(status));
   if (!status) return;
   byId("entry").hidden = Boolean(status.group) || status.locked.includes("group");
+  for (const id of ["own-name-form", "joining-named"]) byId(id).hidden = !knowsMembers(status);
+  showName(status, status.name ?? "");
+  fill("group-news", standingCard(status), waitingCard(status, MOST_WAITING));
   showMode(status);
   showLocks(status);
+}
+
+/** @param {Status | null} status */
+function groupSummary(status) {
+  if (!status?.group) return t("group_text");
+  if (isShutOut(status)) return t("group_shut_out");
+  const { peers, members } = status;
+  const online = peers.length > 0 ? plural("group_peers", peers.length) : t("group_alone");
+  return keeps(members?.standing) ? `${online} ${t("group_keeper")}` : online;
 }

@@ -3,18 +3,11 @@ import fs from "node:fs";
 import test from "node:test";
 import { size } from "../../extension/ui/format.js";
 import { until } from "../lib/agent.mjs";
-import { click, textOf } from "../lib/browser.mjs";
+import { click, submit, textOf } from "../lib/browser.mjs";
 import { countImages, startSite } from "../lib/site.mjs";
 import { User } from "../lib/user.mjs";
 import { whoFetches } from "./mishaps.mjs";
 import { step } from "./step.mjs";
-
-/** Replaces a field's text and presses its form's button. */
-async function submit(page, field, text) {
-  await click(page, field, { count: 3 });
-  await page.keyboard.type(text);
-  await click(page, `form:has(${field}) button`);
-}
 
 test("from a fresh profile to the dashboard's figures, by clicks", async (context) => {
   const site = await startSite({
@@ -82,7 +75,7 @@ test("from a fresh profile to the dashboard's figures, by clicks", async (contex
       await textOf(dashboard, "#by-site tbody", /^cdn\.test.*100%$/);
       assert.ok(await dashboard.$("#chart rect.peer"));
       await click(dashboard, '[href="#group"]');
-      await textOf(dashboard, "#members", new RegExp((await ana.status()).node_id.slice(0, 8)));
+      await textOf(dashboard, "#members", new RegExp((await ana.status()).node_id.slice(0, 6)));
       assert.equal((await dashboard.$$("#ring .node")).length, 2);
       await click(dashboard, '[href="#requests"]');
       await textOf(dashboard, "#recent", new RegExp(`${page.prefix}\\d+\\.pngPeers\\w+`));

@@ -3,12 +3,15 @@ import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import {
   ANSWERS,
+  member,
+  OFFERS,
   openWithSample,
   PUBLIC,
   STATUS,
   TROUBLES,
   UNASKED,
   VIEWS,
+  WAITING,
   working,
 } from "../extension/samples.mjs";
 import { click, launchBrowser, textOf } from "../lib/browser.mjs";
@@ -112,7 +115,7 @@ test("every control has a name, and the dashboard fits a narrow window", async (
 });
 
 test("the dashboard works by keyboard, and a redraw keeps the focus and what is being typed", async () => {
-  const page = await open("dashboard", VIEWS.on);
+  const page = await open("dashboard", VIEWS.old_agent);
   const tabTo = async (selector) => {
     for (let presses = 0; !(await page.$(`${selector}:focus`)); presses++) {
       assert.ok(presses < 40, `Tab never reaches ${selector}`);
@@ -189,4 +192,55 @@ test("clearing the cache asks first", async () => {
   await click(page, "#clear");
   await click(page, "dialog .danger");
   await textOf(page, ".done", /^Removed 1 file\.$/);
+});
+
+test("an agent of 0.1.0 is offered nothing that it lacks", async () => {
+  const page = await open("dashboard", VIEWS.old_agent);
+  const absent = {
+    overview: ['[data-figure="group_saved"]'],
+    group: ["#own-name", "#keeper-card", "#no-keeper", "#member-search"],
+    sites: ["#group-sites-card"],
+    settings: ['[value="witnessed"]'],
+  };
+  for (const [panel, selectors] of Object.entries(absent)) {
+    await showPanel(page, panel);
+    const shown = await page.$$eval(selectors.join(), (all) =>
+      all.filter((element) => element.checkVisibility()).map((element) => element.outerHTML),
+    );
+    assert.deepEqual(shown, [], panel);
+  }
+  assert.deepEqual(await sent(page, "members.list"), []);
+});
+
+test("a recommendation changes nothing unasked, and a wider reach is not taken from its card", async () => {
+  const page = await open("dashboard", member("approved", OFFERS));
+  await textOf(page, '[data-offer="verify.mode"]', /no two approved members/);
+  assert.deepEqual(await sent(page, "settings.set"), []);
+  await click(page, '[data-offer="sites.reach"] .primary');
+  await (await browser.tab("welcome.html#step-reach")).close();
+  await click(page, '[data-offer="verify.mode"] .primary');
+  assert.deepEqual(await sent(page, "settings.set"), [
+    { type: "settings.set", key: "verify.mode", value: "witnessed" },
+  ]);
+});
+
+test("a long roster is paged and searched, and a long name leaves its id in view", async () => {
+  const long = { ...WAITING[0], name: "W".repeat(64), standing: "waiting", live: false };
+  const page = await open("dashboard", member("founder", { waiting: [long], waiting_count: 1 }), {
+    "members.list": { members: [long], total: 5000 },
+  });
+  await page.setViewport({ width: 420, height: 800 });
+  await showPanel(page, "group");
+  await click(page, "#members-next");
+  await textOf(page, "#members-range", /^201 to/);
+  await page.type("#member-search", "w");
+  await textOf(page, "#members-range", /^1 to/);
+  assert.deepEqual((await sent(page, "members.list")).at(-1), {
+    type: "members.list",
+    query: "w",
+    offset: 0,
+  });
+  const right = (element) => element.getBoundingClientRect().right;
+  for (const part of [".member code", "button"])
+    assert.ok((await page.$eval(`#waiting ${part}`, right)) < 420, part);
 });

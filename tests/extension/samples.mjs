@@ -11,7 +11,7 @@ const peers = Array.from({ length: 7 }, (_, index) => ({
   round_trip_ms: 1 + (index % 4),
 }));
 const SITES = [
-  "cdn.playwright.dev",
+  "dl.k8s.io",
   "nodejs.org",
   "archive.ubuntu.com",
   "static.rust-lang.org",
@@ -49,6 +49,46 @@ export const PUBLIC = { reach: "public", reach_chosen: true, never: ["clinic.exa
 
 export const NO_GROUP = { group: null, node_id: null, peers: [], leaf_set: [] };
 
+const NAMES = ["front-desk", "lab-2", "lab-3", "studio-mac", "build-server", "laptop", "laptop"];
+const named = peers.map((peer, index) => ({ ...peer, name: NAMES[index] }));
+const brief = ({ id, name }) => ({ id, name });
+export const WAITING = named.slice(4).map(brief);
+
+/** A view of a member of a group that has a keeper, with some of `members` and of the rest of the status replaced. */
+export function member(standing, members = {}, changes = {}) {
+  return working({
+    ...UNASKED,
+    version: "0.2.0",
+    name: "lab-1",
+    follow_group: false,
+    peers: named,
+    members: {
+      standing,
+      has_keeper: standing !== "member",
+      closed: false,
+      names: {},
+      keepers: standing === "member" ? [] : [brief(named[0])],
+      approved: 5,
+      waiting: [],
+      waiting_count: 0,
+      sites: [],
+      offered_sites: [],
+      recommended: { reach: null, mode: null },
+      saved: { bytes: 8700 * MB, members: 8 },
+      ...members,
+    },
+    ...changes,
+  });
+}
+
+const NOBODY = { peers: [], leaf_set: [] };
+const OFFERED = ["static.example.org", "images.example.com", "maps.example.net"];
+export const OFFERS = {
+  sites: ["nodejs.org", ...OFFERED],
+  offered_sites: OFFERED,
+  recommended: { reach: "public", mode: "witnessed" },
+};
+
 const WITHOUT_AGENT = ["missing", "stopped", "silent", "version", "settings"];
 const WITH_AGENT = [
   "untrusted",
@@ -76,9 +116,17 @@ export const TROUBLES = Object.fromEntries([
 ]);
 
 export const VIEWS = {
-  on: working(),
+  on: member("approved"),
+  old_agent: working(),
+  keeper: member("founder", { waiting: WAITING, waiting_count: WAITING.length }),
+  waiting: member("waiting"),
+  waiting_closed: member("waiting", { closed: true }, NOBODY),
+  removed: member("removed", {}, NOBODY),
+  offered: member("approved", OFFERS),
+  recommended: member("approved", { recommended: { reach: null, mode: "witnessed" } }),
+  no_keeper: member("member"),
   alone: working({ peers: [], leaf_set: [] }),
-  no_group: working(NO_GROUP),
+  no_group: member("member", {}, { ...NO_GROUP, members: null }),
   starting: { enabled: true, steering: false, trouble: null, status: null },
   off: { ...working(), enabled: false, steering: false },
   notices: working({
@@ -165,6 +213,17 @@ export const ANSWERS = {
       },
       { reason: "never", explanation: null, bytes: 90 * MB },
     ],
+  },
+  "members.list": {
+    members: [
+      { id: STATUS.node_id, name: "lab-1", standing: "founder", live: true },
+      { ...brief(named[0]), standing: "keeper", live: true },
+      ...WAITING.map((one) => ({ ...one, standing: "waiting", live: true })),
+      ...named.slice(1, 4).map((one) => ({ ...brief(one), standing: "approved", live: true })),
+      { id: idOf("away"), name: "library", standing: "approved", live: false },
+      { id: idOf("gone"), name: null, standing: "removed", live: false },
+    ],
+    total: 10,
   },
   "group.code": { code: "7K2MQ-X9D4T-HB6RW-3NZ8F-5CJ1V-PGA40" },
   "group.create": { code: "7K2MQ-X9D4T-HB6RW-3NZ8F-5CJ1V-PGA40" },

@@ -250,3 +250,10 @@ export async function click(page, selector, options) {
   await page.waitForSelector(selector, { visible: true, timeout: PATIENCE_MS });
   await page.click(selector, options);
 }
+
+/** Replaces a field's text and presses its form's button. */
+export async function submit(page, field, text) {
+  await click(page, field, { count: 3 });
+  await page.keyboard.type(text);
+  await click(page, `form:has(${field}) button`);
+}
