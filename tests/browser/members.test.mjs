@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 import { until } from "../lib/agent.mjs";
-import { click, submit, textOf } from "../lib/browser.mjs";
+import { submit, textOf } from "../lib/browser.mjs";
 import { countImages, startSite } from "../lib/site.mjs";
 import { User } from "../lib/user.mjs";
 import { step } from "./step.mjs";
@@ -14,10 +14,18 @@ const OLD_CODE = "0RMD9-E7YAS-SAF4X-4X3HE-1AA5J-BCS98";
 async function picture(page, name) {
   const folder = process.env.SCREENS;
   if (!folder) return;
-  const isPopup = page.url().endsWith("popup.html");
-  if (!isPopup) await page.bringToFront();
-  const fullPage = !isPopup && !(await page.$("dialog"));
-  await page.screenshot({ path: `${folder}/${name}.png`, fullPage });
+  if (!page.url().endsWith("popup.html")) {
+    await page.bringToFront();
+    // Clicks miss after a screenshot with `fullPage`.
+    await page.setViewport({ width: 1140, height: page.url().endsWith("welcome.html") ? 2500 : 1300 });
+  }
+  await page.screenshot({ path: `${folder}/${name}.png` });
+}
+
+/** What other members do moves and redraws these pages, so this waits for the element to stand still. */
+async function click(page, selector, options) {
+  await page.bringToFront();
+  await page.locator(selector).click(options);
 }
 
 const gone = (page, selector) => until(`${selector} to go`, async () => !(await page.$(selector)));
