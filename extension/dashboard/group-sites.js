@@ -1,6 +1,6 @@
 /** @import {Status} from "../shared/types.js" */
 import { t } from "../shared/i18n.js";
-import { keeps } from "../shared/members.js";
+import { keeps, takesSites } from "../shared/members.js";
 import { actionButton, onAction, perform } from "../ui/actions.js";
 import { ask } from "../ui/agent.js";
 import { byId, fill, h, inputById } from "../ui/dom.js";
@@ -12,7 +12,7 @@ export function groupSitesCard() {
   let following = false;
   onAction("add-group-site", async () => {
     const input = inputById("group-site");
-    const { site = input.value.trim() } = await ask("group.sites.add", { site: input.value });
+    const { site } = await ask("group.sites.add", { site: input.value });
     input.value = "";
     return t("group_site_added", site);
   });
@@ -49,12 +49,13 @@ export function groupSitesCard() {
  * @param {string} site
  * @param {Status} status
  */
-function siteRow(site, { members, sites, locked }) {
+function siteRow(site, status) {
+  const { members, sites } = status;
   const withdraw = async () => {
     await ask("group.sites.remove", { site });
     return t("group_site_withdrawn", site);
   };
-  const offered = members?.offered_sites.includes(site) && !locked.includes("sites");
+  const offered = members?.offered_sites.includes(site) && takesSites(status);
   return h(
     "li.spread",
     {},

@@ -1,6 +1,6 @@
 /** @import {SiteReport, Status, TabReport, View} from "../shared/types.js" */
 import { plural, t } from "../shared/i18n.js";
-import { isShutOut } from "../shared/members.js";
+import { isShutOut, waitingCount } from "../shared/members.js";
 import { stateOf } from "../shared/state.js";
 import { actionButton, onAction } from "../ui/actions.js";
 import { ask, openPage, watch } from "../ui/agent.js";
@@ -39,7 +39,9 @@ watch(async (view) => {
 function advice(view) {
   const state = stateOf(view);
   if (state === "on" || state === "trouble") return null;
-  if (state === "alone" && view.status && isShutOut(view.status)) return null;
+  // The cards about approval explain these cases better.
+  if (state === "alone" && view.status && (isShutOut(view.status) || waitingCount(view.status) > 0))
+    return null;
   const key = state === "alone" && !view.status?.group ? "no_group" : state;
   const join =
     key === "no_group" &&

@@ -93,18 +93,28 @@ export function advisedMode(status) {
  * @param {string[]} declined as {@link keyOf} gives them
  * @returns {Offer[]}
  */
-export function offersOf({ members, locked, reach, verify_mode }, declined) {
+export function offersOf(status, declined) {
+  const { members, locked } = status;
   if (!members || members.standing === "removed") return [];
-  const { reach: wantedReach, mode } = members.recommended;
-  /** @type {{setting: Offer["setting"], value: string | null}[]} */
-  const offers = [
-    ...members.offered_sites.map((value) => ({ setting: /** @type {const} */ ("sites"), value })),
-    { setting: "sites.reach", value: wantedReach === reach ? null : wantedReach },
-    { setting: "verify.mode", value: mode === verify_mode ? null : mode },
-  ];
-  return /** @type {Offer[]} */ (offers.filter(({ value }) => value)).filter(
+  /** @type {Offer[]} */
+  const offers = takesSites(status)
+    ? members.offered_sites.map((value) => ({ setting: "sites", value }))
+    : [];
+  // Keepers make the recommendations, and need not be told of them.
+  const { reach = null, mode = null } = keeps(members.standing) ? {} : members.recommended;
+  if (reach && reach !== status.reach) offers.push({ setting: "sites.reach", value: reach });
+  if (mode && mode !== status.verify_mode) offers.push({ setting: "verify.mode", value: mode });
+  return offers.filter(
     (offer) => !locked.includes(offer.setting) && !declined.includes(keyOf(offer)),
   );
+}
+
+/**
+ * Whether the administrator lets this member take the group's sites.
+ * @param {Status} status
+ */
+export function takesSites({ locked }) {
+  return !locked.includes("sites") && !locked.includes("sites.group");
 }
 
 /** @param {Offer} offer */

@@ -17,7 +17,10 @@ async function picture(page, name) {
   if (!page.url().endsWith("popup.html")) {
     await page.bringToFront();
     // Clicks miss after a screenshot with `fullPage`.
-    await page.setViewport({ width: 1140, height: page.url().endsWith("welcome.html") ? 2500 : 1300 });
+    await page.setViewport({
+      width: 1140,
+      height: page.url().endsWith("welcome.html") ? 2500 : 1300,
+    });
   }
   await page.screenshot({ path: `${folder}/${name}.png` });
 }
@@ -94,7 +97,12 @@ test("a keeper approves a member, offers a site and removes them, by clicks", as
   });
 
   await step(context, "the keeper approves in the popup", async () => {
-    assert.equal(await anas.inExtension(() => chrome.action.getBadgeText({})), "1");
+    const badge = (text) =>
+      until(
+        `the badge "${text}"`,
+        async () => text === (await anas.inExtension(() => chrome.action.getBadgeText({}))),
+      );
+    await badge("1");
     const popup = await anas.popup();
     await textOf(popup, "#waiting", new RegExp(`${MARKUP}.*${fingerprint}`));
     assert.equal(await popup.$("#planted"), null);
@@ -104,7 +112,7 @@ test("a keeper approves a member, offers a site and removes them, by clicks", as
     await popup.close();
     await gone(member, "[data-standing]");
     await Promise.all([anas.waitFor("on"), bens.waitFor("on")]);
-    assert.equal(await anas.inExtension(() => chrome.action.getBadgeText({})), "");
+    await badge("");
     await click(member, '[href="#group"]');
     await textOf(member, "#members", new RegExp(`Ana.*Founder.*${MARKUP}.*Approved`));
     assert.equal(await member.$('[data-key^="expel"], [data-key^="appoint"]'), null);

@@ -51,6 +51,8 @@ test("nothing is offered that is taken, locked or declined, nor to a removed mem
   assert.deepEqual(offered({ reach: "public", verify_mode: "witnessed" }), ["sites a.test"]);
   assert.deepEqual(offered({ locked: ["sites", "verify.mode"] }), ["sites.reach public"]);
   assert.deepEqual(offered({}, ["sites a.test", "verify.mode group"]), all.slice(1));
+  assert.deepEqual(offered({ locked: ["sites.group"] }), all.slice(1));
+  assert.deepEqual(offered({}, [], "keeper"), ["sites a.test"]);
   assert.deepEqual(offered({}, [], "removed"), []);
   assert.deepEqual(offersOf(STATUS, []), []);
 });
