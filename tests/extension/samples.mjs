@@ -116,7 +116,7 @@ export const TROUBLES = Object.fromEntries([
 ]);
 
 export const VIEWS = {
-  on: member("approved"),
+  on: member("founder"),
   old_agent: working(),
   keeper: member("founder", { waiting: WAITING, waiting_count: WAITING.length }),
   waiting: member("waiting"),
