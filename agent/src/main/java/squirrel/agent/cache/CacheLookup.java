@@ -1,5 +1,6 @@
 package squirrel.agent.cache;
 
+import com.google.common.collect.Lists;
 import java.io.IOException;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -19,6 +20,9 @@ import squirrel.agent.store.Write;
 final class CacheLookup {
   /** Each wait settles one variant of a URL, and few URLs have more in demand at once. */
   private static final int MAX_WAITS = 4;
+
+  /** After this many silent fetches a request makes its own, so it waits a few seconds at most. */
+  private static final int MAX_OVERDUE = 2;
 
   private final Store store;
   private final InstantSource clock;
@@ -54,7 +58,8 @@ final class CacheLookup {
   }
 
   private CacheResult collapsed(CacheQuery query) throws IOException {
-    for (int waits = 0; waits < MAX_WAITS; waits++) {
+    int overdue = 0;
+    for (int waits = 0; waits < MAX_WAITS && overdue < MAX_OVERDUE; waits++) {
       RequestCoalescer.Flight flight = coalescer.join(query);
       if (flight.isMine()) {
         return lead(query, flight);
@@ -75,8 +80,10 @@ final class CacheLookup {
           || (awaited != null && query.fits(awaited) && !mayUse(query, awaited, awaited))) {
         break;
       }
+      overdue += landing instanceof RequestCoalescer.Landing.Overdue ? 1 : 0;
     }
-    return fetching.fetch(query);
+    CacheResult result = fetching.fetch(query);
+    return overdue > 0 ? preferEarlier(query, result) : result;
   }
 
   private CacheResult lead(CacheQuery query, RequestCoalescer.Flight flight) throws IOException {
@@ -89,6 +96,7 @@ final class CacheLookup {
         return CacheResult.of(local);
       }
       CacheResult result = fetching.fetch(flight.forAll(query));
+      result = flight.overlaps() ? preferEarlier(query, result) : result;
       Head kept = result.kept();
       if (kept != null) {
         landing = new RequestCoalescer.Landing.Fetched(kept);
@@ -107,6 +115,11 @@ final class CacheLookup {
     if (stored != null || inProgress.isEmpty()) {
       return stored;
     }
+    Found followed = follow(query, inProgress, awaited);
+    return followed != null ? followed : stored(query, awaited);
+  }
+
+  private @Nullable Found follow(CacheQuery query, List<Write> inProgress, @Nullable Head awaited) {
     for (Write write : inProgress) {
       Write claim =
           query.fits(write.head()) && mayUse(query, write.head(), awaited)
@@ -116,7 +129,25 @@ final class CacheLookup {
         return new Found.Writing(claim, Outcome.LOCAL_HIT.because(Reuse.COLLAPSED));
       }
     }
-    return stored(query, awaited);
+    return null;
+  }
+
+  /**
+   * Of fetches that overlap because the origin is slow, only the first to be answered goes on to
+   * the body.
+   */
+  private CacheResult preferEarlier(CacheQuery query, CacheResult result) {
+    if (!(result.found() instanceof Found.Writing own)) {
+      return result;
+    }
+    List<Write> oldestFirst = Lists.reverse(writes.of(query.key()));
+    int place = Math.max(0, oldestFirst.indexOf(own.write()));
+    Found earlier = follow(query, oldestFirst.subList(0, place), null);
+    if (earlier == null) {
+      return result;
+    }
+    own.close();
+    return CacheResult.of(earlier);
   }
 
   /** A stored copy that may be used as it is. Starts the refresh that this may call for. */

@@ -1,6 +1,7 @@
 package squirrel.agent.cache;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
@@ -24,13 +25,18 @@ public final class HttpCache {
 
   private final Store store;
   private final InstantSource clock;
-  private final RequestCoalescer coalescer = new RequestCoalescer();
+  private final RequestCoalescer coalescer;
   private final CacheWriter admission;
   private final CacheLookup retrieval;
   private final Answers answers;
   private final PassThrough passThrough;
 
   public HttpCache(Store store, InstantSource clock) {
+    this(store, clock, RequestCoalescer.PATIENCE);
+  }
+
+  HttpCache(Store store, InstantSource clock, Duration patience) {
+    coalescer = new RequestCoalescer(patience);
     this.store = store;
     this.clock = clock;
     PendingWrites writes = new PendingWrites();

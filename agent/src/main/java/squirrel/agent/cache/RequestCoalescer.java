@@ -21,10 +21,13 @@ import squirrel.agent.http.Reason;
 import squirrel.agent.store.Head;
 import squirrel.protocol.id.ObjectKey;
 
-/** Fetches that have no head yet. One request leads each, and the others wait for its head. */
+/**
+ * Fetches that have no head yet. One request leads each, and the others wait for its head. When
+ * that is overdue, one of them leads a further fetch, and the rest take the first head that comes.
+ */
 final class RequestCoalescer {
-  /** A long poll, or an origin that hangs, holds up the other requests for no longer. */
-  private static final Duration PATIENCE = Duration.ofSeconds(15);
+  /** How long a fetch may be silent before it is overdue: it may hang, or be a long poll. */
+  static final Duration PATIENCE = Duration.ofSeconds(3);
 
   private static final Duration HAND_OVER = Duration.ofSeconds(1);
   private static final Duration UNSTORABLE_FOR = Duration.ofMinutes(2);
@@ -33,6 +36,12 @@ final class RequestCoalescer {
   private final ConcurrentMap<Lane, Flight> pending = new ConcurrentHashMap<>();
   private final Cache<Lane, Refused> unstorable =
       Caffeine.newBuilder().maximumSize(MAX_UNSTORABLE).executor(Runnable::run).build();
+
+  private final Duration patience;
+
+  RequestCoalescer(Duration patience) {
+    this.patience = patience;
+  }
 
   private record Lane(ObjectKey key, Object lane) {
     Lane(CacheQuery query) {
@@ -50,13 +59,23 @@ final class RequestCoalescer {
     /** The leader had no need to fetch. */
     record Idle() implements Landing {}
 
-    /** The leader failed, was too slow, or got something that only it can use. */
+    /** The leader has no head yet, and may never have one. */
+    record Overdue() implements Landing {}
+
+    /** The leader failed, or got something that only it can use. */
     record Alone() implements Landing {}
   }
 
-  /** The pending flight for a request, which the calling thread leads if there was none. */
+  /** The pending flight for a request, which the calling thread leads if none is in time. */
   Flight join(CacheQuery query) {
-    return pending.computeIfAbsent(new Lane(query), Flight::new);
+    return pending.compute(
+        new Lane(query),
+        (lane, flight) -> {
+          if (flight == null) {
+            return new Flight(lane);
+          }
+          return flight.isMine() || flight.nanosLeft() > 0 ? flight : flight.successor();
+        });
   }
 
   /** Notes that a URL's response could not be stored, so that its requests do not queue. */
@@ -80,11 +99,38 @@ final class RequestCoalescer {
     private final CompletableFuture<Landing> landing = new CompletableFuture<>();
 
     private final CountDownLatch deserted = new CountDownLatch(1);
+    private final long due = System.nanoTime() + patience.toNanos();
+    private volatile boolean overlaps;
     private @Nullable Cancellation fetch;
     private int attending;
 
     private Flight(Lane lane) {
       this.lane = lane;
+    }
+
+    private long nanosLeft() {
+      return due - System.nanoTime();
+    }
+
+    private Flight successor() {
+      Flight next = new Flight(lane);
+      overlaps = true;
+      next.overlaps = true;
+      var unused =
+          landing.thenAccept(
+              how -> {
+                if (how instanceof Landing.Fetched) {
+                  next.landing.complete(how);
+                }
+              });
+      return next;
+    }
+
+    /**
+     * Whether another fetch of the same URL was begun because this one, or that one, was overdue.
+     */
+    boolean overlaps() {
+      return overlaps;
     }
 
     /** True as well in a nested fetch of the leader's, which must not wait for itself. */
@@ -146,8 +192,10 @@ final class RequestCoalescer {
     Landing await(Cancellation request) throws InterruptedIOException {
       CompletableFuture<Landing> mine = landing.copy();
       try (var unused = request.onCancel(() -> mine.cancel(false))) {
-        return mine.get(Math.min(PATIENCE.toNanos(), request.nanosLeft()), NANOSECONDS);
-      } catch (TimeoutException | ExecutionException e) {
+        return mine.get(Math.min(nanosLeft(), request.nanosLeft()), NANOSECONDS);
+      } catch (TimeoutException e) {
+        return nanosLeft() > 0 ? new Landing.Alone() : new Landing.Overdue();
+      } catch (ExecutionException e) {
         return new Landing.Alone();
       } catch (CancellationException e) {
         throw new InterruptedIOException("cancelled while waiting for another request's fetch");

@@ -17,6 +17,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -140,6 +141,61 @@ class CollapsingTest extends RigTest {
         call -> reply(200, "one", FRESH),
         List.of("", "Cache-Control: max-age=0", "Cache-Control: no-cache"));
     assertThat(rig.fetched).hasSize(3);
+  }
+
+  private void losePatienceAfter(long millis) {
+    rig.close();
+    rig = new Rig(folder, Duration.ofMillis(millis));
+  }
+
+  private List<FutureTask<Answer>> start(int clients) {
+    List<FutureTask<Answer>> answers =
+        IntStream.range(0, clients).mapToObj(i -> new FutureTask<>(() -> rig.open())).toList();
+    answers.forEach(answer -> new Thread(answer).start());
+    return answers;
+  }
+
+  @Test
+  void aCrowdBehindAFetchThatHangsMakesOneMore() throws Exception {
+    losePatienceAfter(1000);
+    rig.origin(
+        call -> {
+          if (rig.fetched.size() == 1) {
+            Uninterruptibles.awaitUninterruptibly(heads);
+          }
+          return reply(200, "one", FRESH);
+        });
+    FutureTask<Answer> hung = start(1).get(0);
+    await().until(() -> rig.fetched.size() == 1);
+    for (FutureTask<Answer> answer : start(10)) {
+      assertThat(Got.of(answer.get()).text()).isEqualTo("one");
+    }
+    assertThat(rig.fetched).hasSize(2);
+    assertThat(hung).isNotDone();
+    heads.countDown();
+    assertThat(Got.of(hung.get()).text()).isEqualTo("one");
+  }
+
+  @Test
+  void aCrowdThatGivesUpOnASlowOriginStillReadsOneBody() throws Exception {
+    losePatienceAfter(50);
+    List<Drip> bodies = new CopyOnWriteArrayList<>();
+    rig.origin(
+        call -> {
+          Drip body = new Drip();
+          bodies.add(body);
+          Uninterruptibles.awaitUninterruptibly(heads);
+          return reply(200, "", FRESH).withBody(body);
+        });
+    List<FutureTask<Answer>> clients = start(5);
+    await().until(() -> bodies.size() == 5);
+    heads.countDown();
+    List<Answer> answers = clients.stream().map(Futures::getUnchecked).toList();
+    await().until(() -> bodies.stream().filter(body -> !body.closed).count() == 1);
+    bodies.forEach(body -> body.send("part", "end"));
+    for (Answer answer : answers) {
+      assertThat(Got.of(answer).text()).hasSize(100_000);
+    }
   }
 
   @Test

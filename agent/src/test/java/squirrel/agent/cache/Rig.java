@@ -7,6 +7,7 @@ import static squirrel.agent.rules.Messages.fields;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -51,8 +52,13 @@ final class Rig implements Source, AutoCloseable {
   }
 
   Rig(Path folder) {
+    this(folder, Duration.ofSeconds(30));
+  }
+
+  /** With {@code patience} for the head of another request's fetch. */
+  Rig(Path folder, Duration patience) {
     store = Store.open(folder, () -> new Limits(4 << 20, 1 << 20, 0));
-    cache = new HttpCache(store, () -> requireNonNull(now.get()));
+    cache = new HttpCache(store, () -> requireNonNull(now.get()), patience);
   }
 
   static Reply reply(int status, String body, String... headers) {
