@@ -12,6 +12,7 @@ import { credentials } from "../tests/origin/servers.mjs";
 import { atMost, median, number, timed } from "./lib/figures.mjs";
 import { memoryOf, newAgent } from "./lib/processes.mjs";
 
+// CASE=2 runs only the second case.
 const HOST = "cdn.test";
 const CROWD = 300;
 const PROBES = 20;
@@ -29,7 +30,8 @@ export async function run() {
   const rows = [
     [heading, "Later than direct, median ms", "Worst", "Target", "Peak RSS, MB", "Target"],
   ];
-  for (const [name, scheme, slow] of CASES) {
+  const only = process.env.CASE;
+  for (const [name, scheme, slow] of only ? CASES.slice(only - 1, Number(only)) : CASES) {
     const origin = await startSlowOrigin(scheme === "https" ? { secure } : {});
     const agent = await newAgent({
       sites: { add: [HOST] },

@@ -2,19 +2,21 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
+import fs from "node:fs";
+import https from "node:https";
 import net from "node:net";
 import { buffer, text } from "node:stream/consumers";
 import { after, describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startAgent, until } from "../lib/agent.mjs";
 import { makeCertificate, startNginx } from "../lib/nginx.mjs";
-import { begin, inParallel, session, startSlowOrigin } from "./load.mjs";
-import { credentials, startRaw, startServer } from "./servers.mjs";
+import { begin, inParallel, session, startSlowOrigin, tunnel } from "./load.mjs";
+import { credentials, listen, startRaw, startServer } from "./servers.mjs";
 
 const ODD_NAMES = ["my_files.store.test", "a_b_c.store.test"];
 const MANY = Array.from({ length: 300 }, (_, index) => `h${index}.store.test`);
 /** For answers that make the agent step aside from their host. */
-const SPARE = ["c.store.test", "d.store.test"];
+const SPARE = ["c.store.test", "d.store.test", "e.store.test", "f.store.test", "g.store.test"];
 const FRESH = "HTTP/1.1 200 OK\r\nCache-Control: max-age=3600\r\n";
 const SOON = 15_000;
 
@@ -156,6 +158,64 @@ describe("TLS that browsers forgive", () => {
     const url = `${use(context, server, "https", ODD_NAMES[0])}/`;
     // The agent says why, or gives a tunnel in which the client finds out for itself.
     assert.match(await textOf(url).catch((error) => error.message), /certificate/);
+  });
+});
+
+describe("a server that wants the tool itself", () => {
+  const root = fs.readFileSync(nginx.ca.cert);
+
+  /** A new connection of a tool that trusts both the agent and the origins. It returns a function that GETs on it. */
+  async function connectTool(context, url, identity) {
+    const socket = await tunnel(agent, url, { ca: [agent.ca, root], ...identity });
+    const pool = new https.Agent({ keepAlive: true, maxSockets: 1 });
+    pool.createConnection = () => socket;
+    context.after(() => socket.destroy());
+    return async (headers) => {
+      const request = https.get(url, {
+        agent: pool,
+        headers: { "user-agent": "pip/25", ...headers },
+      });
+      const [response] = await once(request, "response");
+      return [response.statusCode, response.headers.location ?? "", await text(response)];
+    };
+  }
+
+  for (const [maxVersion, host] of [
+    ["TLSv1.2", SPARE[2]],
+    ["TLSv1.3", SPARE[3]],
+  ]) {
+    test(`is shown its client certificate in ${maxVersion}`, async (context) => {
+      const server = https.createServer(
+        { ...secure, ca: root, requestCert: true, maxVersion },
+        ({ socket }, response) => response.end(socket.getPeerCertificate().subject.CN),
+      );
+      const url = `${use(context, await listen(server), "https", host)}/`;
+      const ask = async () => (await connectTool(context, url, certificate("tool.test")))();
+      let answer = await ask();
+      // In TLS 1.3 the refusal may come only after the agent's trial handshake.
+      if (answer[0] === 307 && answer[1] === url) answer = await ask();
+      assert.deepEqual(answer, [200, "", "tool.test"]);
+    });
+  }
+
+  test("sees all of an NTLM login on one connection, which nobody else gets", async (context) => {
+    const server = https.createServer(secure, ({ socket, headers }, response) => {
+      const { authorization } = headers;
+      socket.admitted ||= socket.challenged && authorization === "NTLM proof";
+      socket.challenged = authorization === "NTLM hello";
+      if (socket.admitted) return response.end("private");
+      response
+        .writeHead(401, { "www-authenticate": socket.challenged ? "NTLM challenge" : "NTLM" })
+        .end();
+    });
+    const url = `${use(context, await listen(server), "https", SPARE[4])}/`;
+    const ask = async () => (await connectTool(context, url))();
+    assert.deepEqual((await ask()).slice(0, 2), [307, url]);
+    const get = await connectTool(context, url);
+    assert.equal((await get({ authorization: "NTLM hello" }))[0], 401);
+    assert.deepEqual(await get({ authorization: "NTLM proof" }), [200, "", "private"]);
+    assert.deepEqual(await get(), [200, "", "private"]);
+    assert.equal((await ask())[0], 401);
   });
 });
 
@@ -334,9 +394,9 @@ describe("no request waits for another", () => {
       const leader = await begin(agent, url);
       await until("the leader's request", () => origin.open.size === 1, SOON);
       const follower = await begin(agent, url);
-      await sleep(500);
+      await sleep(400);
       leader.destroy();
-      await sleep(1000);
+      await sleep(700);
       assert.equal(origin.open.size, 1);
       if (follows) {
         const [response] = origin.open;
@@ -349,6 +409,19 @@ describe("no request waits for another", () => {
       await until("the origin to be left alone", () => origin.open.size === 0, SOON);
     }
     assert.equal(origin.seen.length, 2);
+  });
+
+  test("requests behind a hung fetch of their URL get the file, from one more", async (context) => {
+    let seen = 0;
+    const server = await startRaw(
+      (_, socket) => seen++ && socket.write(`${FRESH}Content-Length: 4\r\n\r\nfile`),
+    );
+    const url = `${use(context, server)}/`;
+    const hung = await begin(agent, url);
+    await until("the first request", () => seen === 1, SOON);
+    const answers = await inParallel(10, 10, () => textOf(url));
+    assert.deepEqual([new Set(answers), seen], [new Set(["200 file"]), 2]);
+    hung.destroy();
   });
 
   test("a request that is pipelined behind a slow one is still answered", async (context) => {

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import test from "node:test";
 import { makeCertificate, startNginx } from "../lib/nginx.mjs";
 import { User } from "../lib/user.mjs";
-import { oddResponses } from "./odd-responses.mjs";
+import { largeMisstatedResponses, oddResponses } from "./odd-responses.mjs";
 import { startOddServers } from "./odd-servers.mjs";
 import { credentials } from "./servers.mjs";
 
@@ -33,7 +33,7 @@ function describe({ body, ...response }) {
 }
 
 test(`whatever Chromium loads of ${COUNT} odd responses, it loads the same with the add-on`, async (context) => {
-  const responses = oddResponses(SEED, COUNT);
+  const responses = [...oddResponses(SEED, COUNT), ...largeMisstatedResponses(SEED)];
   const nginx = await startNginx({ "page.test": "" });
   nginx.put("page.test/index.html", "<!doctype html><title>Odd</title>");
   let playing;
@@ -84,7 +84,7 @@ test(`whatever Chromium loads of ${COUNT} odd responses, it loads the same with 
   }
 
   context.diagnostic(
-    `${loaded.length} of ${COUNT} load alone; the agent hands ${handedOver.length} of them to the browser`,
+    `${loaded.length} of ${responses.length} load alone; the agent hands ${handedOver.length} of them to the browser`,
   );
   assert.equal(differences.length, 0, differences.join("\n"));
   assert.ok(loaded.length > COUNT / 2, "most of the responses load");

@@ -40,8 +40,8 @@ function flood(response, left) {
     );
 }
 
-/** TLS to `url`'s server through the agent. */
-async function tunnel(agent, url, ALPNProtocols) {
+/** TLS to `url`'s server through the agent, with any further `options` of `tls.connect`. */
+export async function tunnel(agent, url, options) {
   const { hostname, port } = new URL(url);
   const connect = http.request({
     host: "127.0.0.1",
@@ -52,7 +52,7 @@ async function tunnel(agent, url, ALPNProtocols) {
   });
   const [, socket] = await once(connect.end(), "connect");
   return tls
-    .connect({ socket, servername: hostname, ca: agent.ca, ALPNProtocols })
+    .connect({ socket, servername: hostname, ca: agent.ca, ...options })
     .on("error", () => {});
 }
 
@@ -77,7 +77,7 @@ export async function begin(agent, url) {
 
 /** An HTTP/2 session through the agent, as a browser has. */
 export async function session(agent, url) {
-  const socket = await tunnel(agent, url, ["h2"]);
+  const socket = await tunnel(agent, url, { ALPNProtocols: ["h2"] });
   await once(socket, "secureConnect");
   return http2.connect(url, { createConnection: () => socket }).on("error", () => {});
 }

@@ -286,3 +286,34 @@ export function oddResponses(seed, count) {
     return { transport, body, ...(transport === "h2" ? http2 : http1)(die, parts) };
   });
 }
+
+/** Wrong lengths on bodies too large to be looked at before their heads are passed on. */
+export function largeMisstatedResponses(seed) {
+  const die = dice(seed);
+  const body = Buffer.from(Array.from({ length: 500_000 }, () => 97 + die.below(26)));
+  const [plain, gzip] = [body, zlib.gzipSync(body)].map((bytes) => bytes.toString("latin1"));
+  const shapes = [
+    [plain, 200_000],
+    [plain, body.length + 10],
+    [gzip, body.length],
+    [gzip, body.length + 10],
+  ];
+  return ["http", "https", "h2"].flatMap((transport) =>
+    ["max-age=600", "no-store"].flatMap((caching) =>
+      shapes.map(([payload, length]) => {
+        const fields = [
+          ["access-control-allow-origin", "*"],
+          ["cache-control", caching],
+          ["content-length", `${length}`],
+          ...(payload === gzip ? [["content-encoding", "gzip"]] : []),
+        ];
+        const head = ["HTTP/1.1 200 OK", ...fields.map((field) => field.join(": "))].join("\r\n");
+        const parts =
+          transport === "h2"
+            ? { fields: [[":status", "200"], ...fields], payload, padding: 0, end: "flag" }
+            : { bytes: `${head}\r\n\r\n${payload}`, split: 0, end: "close" };
+        return { transport, body, ...parts };
+      }),
+    ),
+  );
+}

@@ -121,7 +121,7 @@ final class Answers {
 
   private Answer fromWrite(Call call, Write write, long length, Answer whole) {
     if (!isNotModified(call, whole)) {
-      return streamed(call, whole, write.reader(0), length);
+      return streamed(call, whole, write.drivingReader(), length);
     }
     if (length <= MAX_UNWATCHED_BYTES) {
       Write claim = write.retain();

@@ -63,7 +63,7 @@ final class CacheWriter {
   private CacheResult begin(Attempt attempt, Reply reply, Outcome given) {
     Head head = head(attempt, reply, reply.status(), reply.headers(), reply.provenance().get());
     try {
-      Write write = store.begin(head, reply.body(), reply.provenance());
+      Write write = store.beginForReader(head, reply.body(), reply.provenance());
       writes.add(write);
       return new CacheResult(
           new Found.Writing(write, attempt.amend(given, null)),

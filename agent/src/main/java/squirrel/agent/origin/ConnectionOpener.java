@@ -40,7 +40,10 @@ final class ConnectionOpener implements Closeable {
   private static final Duration HANDSHAKE = Duration.ofSeconds(30);
   private static final Duration KEEP_WARM = Duration.ofSeconds(90);
   private static final int LARGEST_POOLED = 64 * 1024;
-  private static final int POOLED_BYTES = 8 << 20;
+  private static final int POOLED_HEAP_BYTES = 8 << 20;
+
+  /** A direct buffer that the pool drops stays until a full collection, beside its replacement. */
+  private static final int POOLED_DIRECT_BYTES = 64 << 20;
 
   private final ExecutorService threads =
       new ThreadPoolExecutor(
@@ -89,7 +92,8 @@ final class ConnectionOpener implements Closeable {
     connector.setExecutor(events);
     connector.setScheduler(new ScheduledExecutorScheduler("origin-timer", true));
     connector.setByteBufferPool(
-        new ArrayByteBufferPool(0, 4096, LARGEST_POOLED, -1, POOLED_BYTES, POOLED_BYTES));
+        new ArrayByteBufferPool(
+            0, 4096, LARGEST_POOLED, -1, POOLED_HEAP_BYTES, POOLED_DIRECT_BYTES));
     connector.setIdleTimeout(HANDSHAKE);
     LifeCycle.start(http2);
   }

@@ -66,7 +66,7 @@ final class Http1Connection extends AbstractConnection implements OriginConnecti
   }
 
   @Override
-  public Response send(Attempt attempt, Runnable done) throws IOException {
+  public Response send(OriginRequest attempt, Runnable done) throws IOException {
     var exchange = new Exchange(attempt.waiter, done);
     try {
       boolean first = begin(exchange);
@@ -180,7 +180,7 @@ final class Http1Connection extends AbstractConnection implements OriginConnecti
       this.done = done;
     }
 
-    void write(Attempt attempt) {
+    void write(OriginRequest attempt) {
       Upload upload = attempt.upload;
       boolean chunked = upload != null && upload.length() < 0;
       HttpFields framing =

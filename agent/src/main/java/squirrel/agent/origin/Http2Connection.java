@@ -110,7 +110,7 @@ final class Http2Connection implements OriginConnection, Session.Listener {
   }
 
   @Override
-  public Response send(Attempt attempt, Runnable done) throws IOException {
+  public Response send(OriginRequest attempt, Runnable done) throws IOException {
     HTTP2Session open = requireNonNull(session);
     var exchange =
         new Http2Exchange(

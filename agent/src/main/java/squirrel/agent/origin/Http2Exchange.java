@@ -29,17 +29,21 @@ import squirrel.agent.origin.OriginException.Stage;
  */
 final class Http2Exchange implements Stream.Listener, Body {
   private final AtomicBoolean over = new AtomicBoolean();
-  private final Attempt attempt;
+  private final OriginRequest attempt;
   private final String host;
   private final Http2FlowControl flow;
   private final Http2Inbox inbox;
   private final Consumer<Http2Exchange> done;
   private volatile @Nullable Stream stream;
   private volatile long length = -1;
+  private int lent;
   private boolean wholeRead;
 
   Http2Exchange(
-      Attempt attempt, Http2FlowControl flow, Http2Inbox inbox, Consumer<Http2Exchange> done) {
+      OriginRequest attempt,
+      Http2FlowControl flow,
+      Http2Inbox inbox,
+      Consumer<Http2Exchange> done) {
     this.attempt = attempt;
     this.host = attempt.call.url().host();
     this.flow = flow;
@@ -95,7 +99,7 @@ final class Http2Exchange implements Stream.Listener, Body {
       if (!HttpStatus.isInformational(head.status())) {
         ResponseHead checked = browser ? preview(head) : head;
         length = checked.length();
-        inbox.expect(length, browser && Http2Preview.mayEndAbruptly(checked));
+        inbox.expect(length, browser, browser && Http2Preview.mayEndAbruptly(checked));
         return checked;
       }
       head.relayTo(attempt.call.interim());
@@ -251,6 +255,11 @@ final class Http2Exchange implements Stream.Listener, Body {
 
   @Override
   public @Nullable ByteBuffer next() throws IOException {
+    // The bytes that the reader holds count against the window until it comes back for more.
+    if (lent > 0) {
+      flow.grant(requireNonNull(stream), inbox.consume(lent));
+      lent = 0;
+    }
     ByteBuffer bytes =
         length == 0 || wholeRead ? BufferUtil.EMPTY_BUFFER : attempt.waiter.until(inbox::pollBody);
     if (!bytes.hasRemaining()) {
@@ -258,7 +267,7 @@ final class Http2Exchange implements Stream.Listener, Body {
       close();
       return null;
     }
-    flow.grant(requireNonNull(stream), inbox.consume(bytes.remaining()));
+    lent = bytes.remaining();
     return bytes;
   }
 

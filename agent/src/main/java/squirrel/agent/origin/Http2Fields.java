@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Strings;
 import com.google.common.primitives.Ints;
-import java.lang.reflect.Field;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpVersion;
@@ -13,6 +12,7 @@ import org.eclipse.jetty.http2.hpack.HpackDecoder;
 import org.eclipse.jetty.http2.hpack.HpackException;
 import org.eclipse.jetty.http2.hpack.internal.MetaDataBuilder;
 import org.jspecify.annotations.Nullable;
+import squirrel.agent.internal.HpackDecoders;
 
 /**
  * Collects an HTTP/2 response's fields in place of Jetty, which refuses much that browsers take:
@@ -40,15 +40,8 @@ final class Http2Fields extends MetaDataBuilder {
     super(MAX_BYTES);
   }
 
-  /** The decoder has no hook for this. */
   static void install(HpackDecoder decoder) {
-    try {
-      Field builder = HpackDecoder.class.getDeclaredField("_builder");
-      builder.setAccessible(true);
-      builder.set(decoder, new Http2Fields());
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("This version of Jetty has another HpackDecoder", e);
-    }
+    HpackDecoders.setBuilder(decoder, new Http2Fields());
   }
 
   @Override

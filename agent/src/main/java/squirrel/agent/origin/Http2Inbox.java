@@ -10,6 +10,7 @@ import java.util.Queue;
 import org.eclipse.jetty.http2.frames.DataFrame;
 import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
+import squirrel.agent.internal.MisstatedLengthException;
 
 /** What has come on one HTTP/2 stream, between the connection's thread and the reader's. */
 final class Http2Inbox {
@@ -27,6 +28,7 @@ final class Http2Inbox {
   private boolean draining;
   private @Nullable IOException heldFailure;
   private boolean mayEndAbruptly;
+  private boolean forgivesLength;
   private boolean closed;
 
   Http2Inbox(String host, BodyQueue queue, ReceiveWindow window) {
@@ -87,6 +89,10 @@ final class Http2Inbox {
     if (closed) {
       throw new ClosedChannelException();
     }
+    if (forgivesLength && length >= 0 && (received > length || (ended && received < length))) {
+      length = -1;
+      throw new MisstatedLengthException();
+    }
     if (length >= 0 && received > length) {
       throw new OriginException(Failure.MALFORMED, host, "the body is longer than declared");
     }
@@ -104,9 +110,11 @@ final class Http2Inbox {
   }
 
   /**
-   * Says what makes the body whole: its length, or -1, and whether a reset may stand for its end.
+   * Says what makes the body whole: its length, or -1; whether the stream's end overrules that; and
+   * whether a reset may stand for its end.
    */
-  synchronized void expect(long stated, boolean resetMayEndIt) {
+  synchronized void expect(long stated, boolean endOverrules, boolean resetMayEndIt) {
+    forgivesLength = endOverrules;
     length = stated;
     mayEndAbruptly = resetMayEndIt;
   }

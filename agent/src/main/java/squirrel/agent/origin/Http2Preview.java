@@ -9,7 +9,8 @@ import org.eclipse.jetty.http.HttpStatus;
  * What has come of an HTTP/2 body when its head is about to leave for a browser.
  *
  * <p>Chromium goes by the stream's end, whatever length or status was stated, and takes a reset
- * without an error for that end. None of this can be passed on once the head has left.
+ * without an error for that end. Once the head has left, only a wrong length can still be passed
+ * on.
  *
  * @param abrupt the stream was reset without an error before its end
  */

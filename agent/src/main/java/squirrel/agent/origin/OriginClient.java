@@ -46,7 +46,7 @@ public final class OriginClient implements Closeable {
   private volatile int ownPort;
   private volatile SystemProxy adopted = SystemProxy.NONE;
   private @Nullable ConnectionOpener opener;
-  private @Nullable OriginFetcher fetcher;
+  private @Nullable RetryingFetcher fetcher;
   private boolean closed;
 
   public OriginClient(Supplier<Settings> settings) {
@@ -208,13 +208,13 @@ public final class OriginClient implements Closeable {
     return origin.resolve().containsKey(host) ? SystemProxy.NONE : systemProxy();
   }
 
-  private synchronized OriginFetcher fetcher() throws IOException {
+  private synchronized RetryingFetcher fetcher() throws IOException {
     if (closed) {
       throw new IOException("The agent is stopping");
     }
     if (fetcher == null) {
       opener = new ConnectionOpener(dialer, tls);
-      fetcher = new OriginFetcher(opener, tls, networkChanges);
+      fetcher = new RetryingFetcher(opener, tls, networkChanges);
     }
     return fetcher;
   }

@@ -20,7 +20,7 @@ interface OriginConnection {
    *
    * @param done runs once, however this ends, when the request no longer needs the connection
    */
-  Response send(Attempt attempt, Runnable done) throws IOException;
+  Response send(OriginRequest attempt, Runnable done) throws IOException;
 
   /** Completes when it has closed. */
   CompletableFuture<@Nullable Void> closed();

@@ -79,7 +79,7 @@ final class OriginPool {
       return opening.isDone() && !opening.isCompletedExceptionally() ? opening.join() : null;
     }
 
-    boolean admits(Attempt attempt) {
+    boolean admits(OriginRequest attempt) {
       OriginConnection connection = connection();
       if (connection != null && !connection.isMultiplexed()) {
         return users < connection.capacity()
@@ -99,8 +99,8 @@ final class OriginPool {
   }
 
   /** Sends the request once, and waits for the head of its answer. */
-  OriginConnection.Response send(OriginRoute route, Attempt attempt, Precondition precondition)
-      throws IOException {
+  OriginConnection.Response send(
+      OriginRoute route, OriginRequest attempt, Precondition precondition) throws IOException {
     while (true) {
       Link link = place(route, attempt);
       OriginConnection connection = await(link, attempt, precondition);
@@ -112,13 +112,14 @@ final class OriginPool {
   }
 
   /** Makes sure that a connection is open. */
-  void connect(OriginRoute route, Attempt attempt, Precondition precondition) throws IOException {
+  void connect(OriginRoute route, OriginRequest attempt, Precondition precondition)
+      throws IOException {
     Link link = place(route, attempt);
     await(link, attempt, precondition);
     leave(link, false);
   }
 
-  private OriginConnection await(Link link, Attempt attempt, Precondition precondition)
+  private OriginConnection await(Link link, OriginRequest attempt, Precondition precondition)
       throws IOException {
     try {
       OriginConnection connection = attempt.waiter.until(link.opening);
@@ -143,7 +144,7 @@ final class OriginPool {
     return free;
   }
 
-  private Link place(OriginRoute route, Attempt attempt) throws IOException {
+  private Link place(OriginRoute route, OriginRequest attempt) throws IOException {
     attempt.waiter.connectedFrom(null);
     attempt.waiter.check();
     Link link = tryPlace(route, attempt, true);
@@ -158,8 +159,8 @@ final class OriginPool {
     return link == null ? requireNonNull(tryPlace(route, attempt, false)) : link;
   }
 
-  private synchronized @Nullable Link tryPlace(OriginRoute route, Attempt attempt, boolean mayWait)
-      throws OriginException {
+  private synchronized @Nullable Link tryPlace(
+      OriginRoute route, OriginRequest attempt, boolean mayWait) throws OriginException {
     Server server = servers.get(route);
     Link link =
         server == null ? null : Iterables.find(server.links, each -> each.admits(attempt), null);
@@ -180,7 +181,7 @@ final class OriginPool {
     return link;
   }
 
-  private Link open(OriginRoute route, Attempt attempt) throws OriginException {
+  private Link open(OriginRoute route, OriginRequest attempt) throws OriginException {
     if (count >= MAX_CONNECTIONS) {
       throw new OriginException(
           Failure.UNREACHABLE,

@@ -12,6 +12,7 @@ import squirrel.agent.http.Body;
 import squirrel.agent.http.Call;
 import squirrel.agent.http.Client;
 import squirrel.agent.http.Url;
+import squirrel.agent.internal.MisstatedLengthException;
 
 /** Reads one HTTP/1.x response: first its head, and then, as a body, the rest. */
 final class ResponseReader implements Body {
@@ -22,6 +23,7 @@ final class ResponseReader implements Body {
   private @Nullable ChunkDecoder chunks;
   private @Nullable ByteBuffer early;
   private long received;
+  private int lastFourBytes;
   private boolean ended;
 
   ResponseReader(Wire wire, Call call) {
@@ -147,6 +149,10 @@ final class ResponseReader implements Body {
 
   private @Nullable ByteBuffer readContent() throws IOException {
     ByteBuffer bytes = wire.read(false);
+    if (bytes == null && isWholeGzipOfTheStatedLength()) {
+      ended = true;
+      throw new MisstatedLengthException();
+    }
     if (bytes == null) {
       // A browser forgives the lack of the last chunk if it has the length that was stated too.
       boolean forgiven =
@@ -159,10 +165,20 @@ final class ResponseReader implements Body {
     }
     ByteBuffer content = chunks == null ? takeUpToTheLength(bytes) : chunks.decode(bytes);
     received += content.remaining();
+    for (int at = Math.max(content.position(), content.limit() - 4); at < content.limit(); at++) {
+      lastFourBytes = lastFourBytes >>> 8 | content.get(at) << 24;
+    }
     if (chunks == null ? received == length() : chunks.hasEnded()) {
       end();
     }
     return content;
+  }
+
+  /** What {@link #checkLength} is too early for. Gzip ends with its decoded length (RFC 1952). */
+  private boolean isWholeGzipOfTheStatedLength() {
+    return call.client() == Client.BROWSER
+        && framing.head().headers().contains(HttpHeader.CONTENT_ENCODING, "gzip")
+        && length() == Integer.toUnsignedLong(lastFourBytes);
   }
 
   private ByteBuffer takeUpToTheLength(ByteBuffer bytes) {

@@ -22,7 +22,7 @@ final class ResumingBody implements Body {
   }
 
   private final CRC32C delivered = new CRC32C();
-  private final Resumption resumption;
+  private final ResumePlan resumption;
   private final Cancellation closing;
   private final Origin origin;
   private volatile Body current;
@@ -32,7 +32,7 @@ final class ResumingBody implements Body {
   private int cuts;
 
   /** Closing the body cancels {@code closing}, whose deadline holds for the later requests. */
-  ResumingBody(Body body, Resumption resumption, Cancellation closing, Origin origin) {
+  ResumingBody(Body body, ResumePlan resumption, Cancellation closing, Origin origin) {
     this.current = body;
     this.resumption = resumption;
     this.closing = closing;

@@ -40,6 +40,7 @@ final class ClientExchange implements Callback {
   private final Cancellation departure = Cancellation.create();
   private volatile @Nullable DepartureWatch watch;
   private boolean endsByClosing;
+  private volatile boolean isDownload;
   private @Nullable ClientSession session;
 
   ClientExchange(Request request, Response response, Callback callback) {
@@ -91,6 +92,10 @@ final class ClientExchange implements Callback {
 
   boolean isConnect() {
     return HttpMethod.CONNECT.is(request.getMethod());
+  }
+
+  boolean isHttp2() {
+    return version() == HttpVersion.HTTP_2;
   }
 
   boolean isWebSocket() {
@@ -221,6 +226,14 @@ final class ClientExchange implements Callback {
     }
   }
 
+  /** Says that much of the body is still to come from afar. HTTP/2 has its own flow control. */
+  void expectDownload() {
+    if (!isDownload && !isHttp2()) {
+      isDownload = true;
+      port.beginDownload(endPoint());
+    }
+  }
+
   /** Says that all of the body has been written, and only its end is to come. */
   void bodyIsWhole() {
     if (endsByClosing) {
@@ -264,6 +277,9 @@ final class ClientExchange implements Callback {
     DepartureWatch started = watch;
     if (started != null) {
       started.stop();
+    }
+    if (isDownload) {
+      port.endDownload();
     }
     port.end();
   }

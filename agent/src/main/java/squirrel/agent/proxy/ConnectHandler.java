@@ -3,6 +3,8 @@ package squirrel.agent.proxy;
 import java.io.IOException;
 import java.net.Socket;
 import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
@@ -46,6 +48,7 @@ final class ConnectHandler {
   private final BypassedHosts bypassed;
   private final HandshakeCheck handshakes;
   private final PrivateHosts privateHosts;
+  private final Executor blocking;
   private final Semaphore room = new Semaphore(MAX_SPLICES);
 
   ConnectHandler(
@@ -53,7 +56,9 @@ final class ConnectHandler {
       OriginClient origin,
       Leaves leaves,
       BypassedHosts bypassed,
-      PrivateHosts privateHosts) {
+      PrivateHosts privateHosts,
+      Executor blocking) {
+    this.blocking = blocking;
     this.sites = sites;
     this.origin = origin;
     this.leaves = leaves;
@@ -88,6 +93,7 @@ final class ConnectHandler {
         new ProtocolSniffer(
             endPoint,
             port.getExecutor(),
+            blocking,
             () ->
                 needsTunnel(port, server)
                     ? spliceLate(endPoint, port, session, server)
@@ -118,7 +124,9 @@ final class ConnectHandler {
               body,
               Outcome.forwarded(Outcome.Forward.BYPASS, null),
               true);
-      new ResponseWriter(exchange, call, declined, false).stream();
+      new ResponseWriter(exchange, call, declined, false).stream(blocking).join();
+    } catch (CompletionException e) {
+      throw new IOException(e.getCause());
     }
     exchange.succeeded();
   }

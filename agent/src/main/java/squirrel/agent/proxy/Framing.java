@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Strings;
-import java.lang.reflect.Field;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.HttpCompliance;
 import org.eclipse.jetty.http.HttpField;
@@ -25,6 +24,7 @@ import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.internal.HttpConnection;
+import squirrel.agent.internal.HpackDecoders;
 
 /**
  * Jetty's HTTP/1.1 and HTTP/2, set up to pass messages on as they are.
@@ -105,14 +105,7 @@ final class Framing {
     public Connection newConnection(Connector connector, EndPoint endPoint) {
       var connection = (HTTP2Connection) super.newConnection(connector, endPoint);
       HpackDecoder decoder = connection.getSession().getParser().getHpackDecoder();
-      try {
-        // The decoder has no hook before it parses the path.
-        Field builder = HpackDecoder.class.getDeclaredField("_builder");
-        builder.setAccessible(true);
-        builder.set(decoder, new WrappingPaths(decoder.getMaxHeaderListSize()));
-      } catch (ReflectiveOperationException e) {
-        throw new LinkageError("This version of Jetty has another HpackDecoder", e);
-      }
+      HpackDecoders.setBuilder(decoder, new WrappingPaths(decoder.getMaxHeaderListSize()));
       return connection;
     }
   }

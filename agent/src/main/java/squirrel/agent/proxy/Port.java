@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.SocketChannelEndPoint;
@@ -45,6 +46,11 @@ final class Port extends ServerConnector {
 
   private static final int TUNNELS_UNSPREAD = 256;
 
+  /** Past this many downloads at once, a further one gets a small socket buffer. */
+  private static final int ROOMY_DOWNLOADS = 32;
+
+  private static final int SMALL_SEND_BUFFER = 64 * 1024;
+
   private final Client client;
   private final Runnable reshake;
   private final ClientSessions sessions;
@@ -52,6 +58,7 @@ final class Port extends ServerConnector {
   private final AddOn addOn = new AddOn();
   private final List<Closeable> further = new CopyOnWriteArrayList<>();
   private volatile int tunnelsKept = TUNNELS_UNSPREAD;
+  private final AtomicInteger downloads = new AtomicInteger();
   private final LongAdder begun = new LongAdder();
   private final LongAdder ended = new LongAdder();
 
@@ -141,6 +148,26 @@ final class Port extends ServerConnector {
               .toList(),
           tunnelsKept);
     }
+  }
+
+  /**
+   * Counts a large answer, until {@link #endDownload}. The system would take megabytes of each for
+   * a client that does not read, and fetching those for hundreds would hold up everything else.
+   */
+  void beginDownload(EndPoint endPoint) {
+    if (downloads.incrementAndGet() > ROOMY_DOWNLOADS) {
+      try {
+        network(endPoint)
+            .getChannel()
+            .setOption(StandardSocketOptions.SO_SNDBUF, SMALL_SEND_BUFFER);
+      } catch (IOException closedAlready) {
+        endPoint.close(closedAlready);
+      }
+    }
+  }
+
+  void endDownload() {
+    downloads.decrementAndGet();
   }
 
   AddOn addOn() {

@@ -16,17 +16,20 @@ final class ProtocolSniffer extends AbstractConnection
     implements Connection.UpgradeTo, Connection.UpgradeFrom {
   private static final byte TLS_HANDSHAKE = 0x16;
 
-  /** Makes what the tunnel becomes. */
+  /** Makes what the tunnel becomes. It may block. */
   interface Successor {
     Connection make() throws IOException;
   }
 
+  private final Executor blocking;
   private final Successor secure;
   private final Successor other;
   private ByteBuffer early = BufferUtil.allocate(1);
 
-  ProtocolSniffer(EndPoint endPoint, Executor executor, Successor secure, Successor other) {
+  ProtocolSniffer(
+      EndPoint endPoint, Executor executor, Executor blocking, Successor secure, Successor other) {
     super(endPoint, executor);
+    this.blocking = blocking;
     this.secure = secure;
     this.other = other;
   }
@@ -56,14 +59,21 @@ final class ProtocolSniffer extends AbstractConnection
     try {
       int count = early.hasRemaining() ? early.remaining() : getEndPoint().fill(early);
       if (count > 0) {
-        getEndPoint()
-            .upgrade((early.get(early.position()) == TLS_HANDSHAKE ? secure : other).make());
+        blocking.execute(this::upgrade);
       } else if (count == 0) {
         fillInterested();
       } else {
         close();
       }
     } catch (IOException e) {
+      Port.reset(getEndPoint());
+    }
+  }
+
+  private void upgrade() {
+    try {
+      getEndPoint().upgrade((early.get(early.position()) == TLS_HANDSHAKE ? secure : other).make());
+    } catch (IOException | RuntimeException e) {
       Port.reset(getEndPoint());
     }
   }

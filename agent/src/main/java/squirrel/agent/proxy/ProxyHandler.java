@@ -2,6 +2,9 @@ package squirrel.agent.proxy;
 
 import java.io.IOException;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -35,14 +38,14 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   private final Secret secret;
   private final RequestForwarder requests;
   private final ConnectHandler tunnels;
-  private final Workers workers;
+  private final RequestSlots workers;
 
   ProxyHandler(
       Supplier<Settings> settings,
       Secret secret,
       RequestForwarder requests,
       ConnectHandler tunnels,
-      Workers workers) {
+      RequestSlots workers) {
     this.settings = settings;
     this.secret = secret;
     this.requests = requests;
@@ -84,7 +87,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     } else {
       Call call = exchange.call(url);
       if (!requests.answerAtOnce(exchange, call)) {
-        dispatch(exchange, url, () -> requests.answer(exchange, call));
+        submit(exchange, url, threads -> requests.answer(exchange, call, threads));
       }
     }
   }
@@ -130,19 +133,39 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   }
 
   private void dispatch(ClientExchange exchange, Url url, Job job) {
-    if (!workers.submit(url.host(), () -> run(exchange, job))) {
+    submit(
+        exchange,
+        url,
+        threads -> {
+          try {
+            job.run();
+          } catch (IOException e) {
+            exchange.abort(e);
+          }
+          return CompletableFuture.completedFuture(null);
+        });
+  }
+
+  private void submit(ClientExchange exchange, Url url, RequestSlots.Job job) {
+    if (!workers.submit(url.host(), threads -> run(exchange, job, threads))) {
       exchange.busy();
     }
   }
 
-  private static void run(ClientExchange exchange, Job job) {
+  private static CompletionStage<?> run(
+      ClientExchange exchange, RequestSlots.Job job, Executor threads) {
+    CompletionStage<?> result;
     try {
-      job.run();
-    } catch (IOException e) {
-      exchange.abort(e);
+      result = job.run(threads);
     } catch (RuntimeException | Error e) {
-      LOG.error("A request failed", e);
-      exchange.abort(e);
+      result = CompletableFuture.failedFuture(e);
     }
+    return result.whenComplete(
+        (nothing, failure) -> {
+          if (failure != null) {
+            LOG.error("A request failed", failure);
+            exchange.abort(failure);
+          }
+        });
   }
 }

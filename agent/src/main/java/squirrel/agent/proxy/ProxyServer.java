@@ -31,6 +31,9 @@ public final class ProxyServer implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ProxyServer.class);
   private static final int MAX_CONNECTIONS = 4096;
 
+  /** They never wait, so more would only take memory. Each open port keeps two or more. */
+  private static final int IO_THREADS = 48;
+
   private static final int POOLED_BYTES = 8 << 20;
 
   private final Supplier<Settings> settings;
@@ -64,14 +67,16 @@ public final class ProxyServer implements Closeable {
         new ArrayByteBufferPool(0, 4096, Framing.MAX_HEAD_BYTES, -1, POOLED_BYTES, POOLED_BYTES);
     server =
         new Server(
-            threads("proxy", 200), new ScheduledExecutorScheduler("proxy-timer", true), buffers);
-    QueuedThreadPool workers = threads("request", Workers.MAX_RUNNING);
+            threads("proxy", IO_THREADS),
+            new ScheduledExecutorScheduler("proxy-timer", true),
+            buffers);
+    QueuedThreadPool workers = threads("request", RequestSlots.MAX_RUNNING);
     workers.setReservedThreads(0);
     server.addBean(workers);
     server.addBean(new NetworkConnectionLimit(MAX_CONNECTIONS, server));
     server.setErrorHandler(new ErrorResponses());
     var privateHosts = new PrivateHosts(settings, origin, bypassed);
-    var tunnels = new ConnectHandler(sites, origin, leaves, bypassed, privateHosts);
+    var tunnels = new ConnectHandler(sites, origin, leaves, bypassed, privateHosts, workers);
     server.setHandler(
         new ProxyHandler(
             settings,
@@ -82,7 +87,7 @@ public final class ProxyServer implements Closeable {
                 new StepAside(bypassed),
                 new Recorder(sites, bypassed, privateHosts::isAdmitted, exchanges)),
             tunnels,
-            new Workers(workers, Workers.MAX_RUNNING)));
+            new RequestSlots(workers, RequestSlots.MAX_RUNNING)));
   }
 
   /** Listens on {@code proxy.port}, or on any free port if that is taken. */

@@ -2,6 +2,9 @@ package squirrel.agent.proxy;
 
 import java.io.IOException;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.util.Callback;
@@ -51,30 +54,35 @@ final class RequestForwarder {
     return true;
   }
 
-  /** Answers from wherever the object is, blocking until all is sent. */
-  void answer(ClientExchange exchange, Call call) {
+  /** Answers from wherever the object is, blocking while the client keeps up. */
+  CompletionStage<?> answer(ClientExchange exchange, Call call, Executor threads) {
     exchange.watchForDeparture(call);
-    ResponseWriter delivery;
     try {
-      delivery = prepare(exchange, call, true);
+      ResponseWriter delivery = prepare(exchange, call, true);
+      if (delivery != null) {
+        return deliver(exchange, call, delivery, threads);
+      }
     } catch (IOException e) {
       if (call.cancellation().isCancelled()) {
         exchange.abandon();
-        return;
+      } else {
+        explain(exchange, call, e);
       }
-      explain(exchange, call, e);
-      return;
     }
-    if (delivery == null) {
-      return;
-    }
-    try {
-      delivery.stream();
-      finish(exchange, call, delivery, null);
-    } catch (IOException | RuntimeException e) {
-      stepAside.afterCut(call, e);
-      finish(exchange, call, delivery, e);
-    }
+    return CompletableFuture.completedFuture(null);
+  }
+
+  private CompletionStage<?> deliver(
+      ClientExchange exchange, Call call, ResponseWriter delivery, Executor threads) {
+    return delivery.stream(threads)
+        .handle(
+            (nothing, failure) -> {
+              if (failure != null) {
+                stepAside.afterCut(call, failure);
+              }
+              finish(exchange, call, delivery, failure);
+              return null;
+            });
   }
 
   /** Null if the client has been told to repeat its request. */

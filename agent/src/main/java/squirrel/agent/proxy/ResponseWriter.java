@@ -1,13 +1,18 @@
 package squirrel.agent.proxy;
 
+import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.http.PreEncodedHttpField;
-import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.io.EofException;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
@@ -19,6 +24,7 @@ import squirrel.agent.http.Call;
 import squirrel.agent.http.Client;
 import squirrel.agent.http.Exchange;
 import squirrel.agent.http.Outcome;
+import squirrel.agent.internal.MisstatedLengthException;
 
 /** Writes one answer to a client. */
 final class ResponseWriter {
@@ -35,6 +41,11 @@ final class ResponseWriter {
 
   private static final int ROOM_FOR_OUR_FIELDS = 512;
 
+  /** A client that takes longer over one write is not worth a thread meanwhile. */
+  private static final long WRITE_PATIENCE_MILLIS = 10;
+
+  private static final long DOWNLOAD_BYTES = 128 * 1024;
+
   private final ClientExchange exchange;
   private final Response response;
   private final Call call;
@@ -42,6 +53,10 @@ final class ResponseWriter {
   private final boolean tellStatus;
   private final boolean bodiless;
   private @Nullable ByteBuffer first;
+  private CompletableFuture<?> writing = CompletableFuture.completedFuture(null);
+  private boolean headIsWritten;
+  private boolean lastIsWritten;
+  private boolean lengthIsMisstated;
   private long sent;
 
   ResponseWriter(ClientExchange exchange, Call call, Answer answer, boolean tellStatus) {
@@ -77,30 +92,76 @@ final class ResponseWriter {
     }
   }
 
-  /** Sends all, blocking. The end is marked only once the body has proved whole. */
-  void stream() throws IOException {
-    setHead();
+  /**
+   * Sends all. It blocks, but returns early if the client falls behind, and then goes on on {@code
+   * threads}. The end is marked only once the body has proved whole.
+   */
+  CompletableFuture<@Nullable Void> stream(Executor threads) {
+    var done = new CompletableFuture<@Nullable Void>();
+    send(threads, done);
+    return done;
+  }
+
+  private void send(Executor threads, CompletableFuture<@Nullable Void> done) {
+    try {
+      // One piece is on its way at a time, since the next takes its buffer.
+      writing.get(WRITE_PATIENCE_MILLIS, TimeUnit.MILLISECONDS);
+      while (!lastIsWritten) {
+        writeNext();
+        writing.get(WRITE_PATIENCE_MILLIS, TimeUnit.MILLISECONDS);
+      }
+      done.complete(null);
+    } catch (TimeoutException slow) {
+      var unused = writing.whenCompleteAsync((nothing, failure) -> send(threads, done), threads);
+    } catch (ExecutionException e) {
+      done.completeExceptionally(e.getCause());
+    } catch (InterruptedException e) {
+      done.completeExceptionally(e);
+      Thread.currentThread().interrupt();
+    } catch (IOException | RuntimeException | Error e) {
+      done.completeExceptionally(e);
+    }
+  }
+
+  private void writeNext() throws IOException {
+    if (headIsWritten) {
+      ByteBuffer bytes = bodiless ? null : read();
+      checkLength(bytes);
+      if (sent >= DOWNLOAD_BYTES && answer.outcome().from() == Outcome.From.ORIGIN) {
+        exchange.expectDownload();
+      }
+      if (bytes == null) {
+        exchange.bodyIsWhole();
+      }
+      write(bytes, bytes == null);
+      return;
+    }
+    headIsWritten = true;
+    // All that a stated length promises has passed its checks, so it can carry the end with it.
+    boolean whole =
+        first != null && first.remaining() == answer.body().length() && !lengthIsMisstated;
+    setHead(!whole && call.client() == Client.BROWSER && exchange.isHttp2());
     if (!bodiless && answer.body().length() < 0) {
       exchange.expectUnknownLength();
     }
-    // All that a stated length promises has passed its checks, so it can carry the end with it.
-    if (first != null && first.remaining() == answer.body().length()) {
-      write(first, true);
-      return;
+    write(first, whole);
+  }
+
+  /**
+   * Holds the body to its length, given its next bytes or its end, unless a browser is to judge.
+   */
+  private void checkLength(@Nullable ByteBuffer bytes) throws IOException {
+    long stated = bodiless ? -1 : answer.body().length();
+    boolean wrong =
+        stated >= 0 && (bytes == null ? sent != stated : sent + bytes.remaining() > stated);
+    if (wrong && !(lengthIsMisstated && exchange.isHttp2())) {
+      throw new EOFException("the body does not have the " + stated + " bytes announced");
     }
-    write(first, false);
-    if (!bodiless) {
-      for (ByteBuffer bytes = read(); bytes != null; bytes = read()) {
-        write(bytes, false);
-      }
-    }
-    exchange.bodyIsWhole();
-    write(null, true);
   }
 
   /** Sends a body that never blocks, without blocking. */
   void start(Callback done) {
-    setHead();
+    setHead(false);
     new IteratingCallback() {
       private boolean begun;
       private boolean ended;
@@ -153,6 +214,12 @@ final class ResponseWriter {
     try (var unused =
         call.cancellation().onCancel(() -> exchange.port().getExecutor().execute(body::close))) {
       bytes = body.next();
+    } catch (MisstatedLengthException e) {
+      if (lengthIsMisstated || call.client() != Client.BROWSER) {
+        throw e;
+      }
+      lengthIsMisstated = true;
+      return read();
     }
     if (call.cancellation().isCancelled()) {
       throw new EofException("the client has left");
@@ -160,13 +227,25 @@ final class ResponseWriter {
     return bytes;
   }
 
-  private void write(@Nullable ByteBuffer bytes, boolean last) throws IOException {
+  private void write(@Nullable ByteBuffer bytes, boolean last) {
     int count = bytes == null ? 0 : bytes.remaining();
-    Content.Sink.write(response, last, bytes);
-    sent += count;
+    var written = new CompletableFuture<@Nullable Void>();
+    writing = written;
+    lastIsWritten = last;
+    response.write(
+        last,
+        bytes,
+        Callback.from(
+            Callback.InvocationType.NON_BLOCKING,
+            () -> {
+              sent += count;
+              written.complete(null);
+            },
+            written::completeExceptionally));
   }
 
-  private void setHead() {
+  /** With {@code lengthMayBeWrong}, the length goes in a field that Jetty does not enforce. */
+  private void setHead(boolean lengthMayBeWrong) {
     response.setStatus(answer.status());
     HttpFields.Mutable headers = response.getHeaders();
     for (HttpField field : answer.headers()) {
@@ -176,8 +255,11 @@ final class ResponseWriter {
       }
     }
     if (!bodiless && answer.body().length() >= 0) {
+      long length = answer.body().length();
       headers.add(
-          new HttpField.LongValueHttpField(HttpHeader.CONTENT_LENGTH, answer.body().length()));
+          lengthMayBeWrong
+              ? new HttpField(null, "content-length", Long.toString(length))
+              : new HttpField.LongValueHttpField(HttpHeader.CONTENT_LENGTH, length));
     }
     if (tellStatus) {
       headers.add(cacheStatus(answer.outcome()));

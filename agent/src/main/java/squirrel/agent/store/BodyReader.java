@@ -36,7 +36,7 @@ final class BodyReader implements Body {
     this.end = end;
     this.buffers = buffers;
     this.onDamage = onDamage;
-    this.buffer = buffers.take();
+    this.buffer = buffers.take(BodyFormat.blocks(end) - start / BodyFormat.BLOCK);
     this.position = start;
   }
 

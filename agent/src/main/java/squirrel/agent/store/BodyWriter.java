@@ -1,6 +1,5 @@
 package squirrel.agent.store;
 
-import com.google.common.primitives.Ints;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -10,17 +9,19 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
+import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.http.Body;
 import squirrel.agent.http.HashedBody;
 import squirrel.agent.http.Provenance;
+import squirrel.agent.internal.MisstatedLengthException;
 import squirrel.agent.store.internal.ReaderDemand;
 import squirrel.protocol.id.Digest;
 
 /** Carries one body from its source into the store, for as long as anybody wants it. */
-final class BodyWriter implements Runnable {
+final class BodyWriter {
   private static final Logger LOG = LoggerFactory.getLogger(BodyWriter.class);
   private static final AtomicLong SERIALS = new AtomicLong();
 
@@ -31,11 +32,14 @@ final class BodyWriter implements Runnable {
   private final BodyFiles.Incoming file;
   private final WriteAdmission intake;
   private final Spool spool;
-  private final long expected;
+  private final WriteDriver driver;
+
+  private final CRC32C blockChecksum = new CRC32C();
   private final MessageDigest hasher = Digest.hasher();
   private final AtomicInteger readers = new AtomicInteger();
   private final CompletableFuture<Entry> done = new CompletableFuture<>();
   private final Space.Allotment room;
+  private ByteBuffer unwritten = ByteBuffer.allocate(0);
   private volatile boolean purged;
 
   private int claims;
@@ -56,48 +60,86 @@ final class BodyWriter implements Runnable {
     this.atEnd = atEnd;
     this.file = file;
     this.intake = intake;
-    this.expected = source.length();
-    this.spool = new Spool(file.channel(), expected, intake.stallLimit());
+
+    this.spool = new Spool(file.channel(), source.length(), intake.stallLimit());
+    this.driver = new WriteDriver(this::step, spool, intake.threads());
   }
 
-  @Override
-  public void run() {
-    try (source) {
-      long length = copy();
-      if (!done.isDone()) {
-        commit(length);
-      }
-      spool.end();
+  /** Moves up to a block, waiting for the source if need be. False once the write is over. */
+  private boolean step() {
+    boolean more = false;
+    try {
+      more = copy();
     } catch (IOException e) {
       fail(e);
     } catch (RuntimeException | Error e) {
       LOG.warn("Storing {} failed", head, e);
       fail(new IOException("storing the response failed", e));
     } finally {
+      if (!more) {
+        finish();
+      }
+    }
+    return more;
+  }
+
+  private boolean copy() throws IOException {
+    // Nobody need come back for the end of a body whose bytes have all arrived.
+    do {
+      if (!fill()) {
+        end();
+        return false;
+      }
+      int count =
+          (int) Math.min(unwritten.remaining(), BodyFormat.BLOCK - spool.size() % BodyFormat.BLOCK);
+      ByteBuffer bytes = unwritten.slice(unwritten.position(), count);
+      unwritten.position(unwritten.position() + count);
+      if (done.isDone() || !save(bytes)) {
+        spool.hold(bytes);
+      }
+    } while (spool.hasAllExpected());
+    return true;
+  }
+
+  /** Sees to it that there are unwritten bytes, or returns false at the source's end. */
+  private boolean fill() throws IOException {
+    while (!unwritten.hasRemaining()) {
+      ByteBuffer bytes = nextFromSource();
+      if (bytes == null) {
+        return false;
+      }
+      long expected = spool.expected();
+      if (expected >= 0 && spool.size() + bytes.remaining() > expected) {
+        throw new IOException("the body is longer than the " + expected + " bytes announced");
+      }
+      unwritten = bytes.slice();
+      bytes.position(bytes.limit());
+    }
+    return true;
+  }
+
+  private void end() throws IOException {
+    long length = spool.size();
+    long expected = spool.expected();
+    if (length < expected) {
+      throw new EOFException("the body ended after " + length + " of " + expected + " bytes");
+    }
+    if (!done.isDone()) {
+      commit(length);
+    }
+    spool.end();
+  }
+
+  private void finish() {
+    try {
+      source.close();
+    } catch (RuntimeException e) {
+      LOG.warn("Closing the source of {} failed", head, e);
+    } finally {
       room.close();
       intake.finished(this);
       stopped();
     }
-  }
-
-  private long copy() throws IOException {
-    long length = 0;
-    for (ByteBuffer bytes = nextFromSource(); bytes != null; bytes = nextFromSource()) {
-      length += bytes.remaining();
-      if (expected >= 0 && length > expected) {
-        throw new IOException("the body is longer than the " + expected + " bytes announced");
-      }
-      while (bytes.hasRemaining()) {
-        ByteBuffer block = spool.append(bytes);
-        if (block != null && !done.isDone()) {
-          save(block);
-        }
-      }
-    }
-    if (length < expected) {
-      throw new EOFException("the body ended after " + length + " of " + expected + " bytes");
-    }
-    return length;
   }
 
   /** Only this wait may be interrupted: an interrupt during a write would close the file. */
@@ -110,6 +152,14 @@ final class BodyWriter implements Runnable {
     }
     try {
       return source.next();
+    } catch (MisstatedLengthException e) {
+      if (spool.expected() < 0) {
+        throw e;
+      }
+      room.close();
+      spool.dropLength();
+      done.completeExceptionally(e);
+      return ByteBuffer.allocate(0);
     } finally {
       synchronized (this) {
         waitingForSource = null;
@@ -120,35 +170,36 @@ final class BodyWriter implements Runnable {
     }
   }
 
-  private void save(ByteBuffer block) {
+  /** Writes bytes that are all of one block, or gives up storing and returns false. */
+  private boolean save(ByteBuffer bytes) {
+    boolean endsBlock = (spool.size() + bytes.remaining()) % BodyFormat.BLOCK == 0;
     try {
-      room.take(BodyFormat.BLOCK);
-      spool.saved(write(block));
+      if (endsBlock) {
+        room.take(BodyFormat.BLOCK);
+      }
+      intake.files().append(file, bytes.duplicate());
     } catch (IOException e) {
       passThrough(e);
+      return false;
     }
-  }
-
-  private int write(ByteBuffer block) throws IOException {
+    blockChecksum.update(bytes.duplicate());
+    spool.saved(bytes.remaining(), (int) blockChecksum.getValue());
+    if (endsBlock) {
+      blockChecksum.reset();
+    }
     if (!(source instanceof HashedBody)) {
-      hasher.update(block.duplicate());
+      hasher.update(bytes);
     }
-    intake.files().append(file, block.duplicate());
-    return BodyFormat.checksum(block);
+    return true;
   }
 
   private void commit(long length) {
     Entry entry;
     try {
-      int[] checksums = spool.checksums();
-      ByteBuffer tail = spool.tail();
-      if (tail.hasRemaining()) {
-        checksums = Ints.concat(checksums, new int[] {write(tail)});
-      }
       Digest digest =
           source instanceof HashedBody hashed ? hashed.digest() : Digest.fromBytes(hasher.digest());
       entry = new Entry(head.withProvenance(atEnd.get()), length, digest);
-      intake.files().append(file, BodyFormat.trailer(checksums, entry.digest()));
+      intake.files().append(file, BodyFormat.trailer(spool.checksums(), entry.digest()));
       room.extendTo(Space.charge(entry));
       intake.commit(this, entry, file, room);
     } catch (IOException e) {
@@ -207,6 +258,7 @@ final class BodyWriter implements Runnable {
       }
     }
     spool.fail(new InterruptedIOException("the download was cancelled"));
+    driver.runToEnd();
   }
 
   private synchronized void stopped() {
@@ -244,6 +296,10 @@ final class BodyWriter implements Runnable {
 
   Head head() {
     return head;
+  }
+
+  WriteDriver driver() {
+    return driver;
   }
 
   Spool spool() {

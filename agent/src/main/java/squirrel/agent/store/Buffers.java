@@ -16,13 +16,13 @@ final class Buffers {
   private final Deque<ByteBuffer> idleSmall = new ArrayDeque<>();
   private int made;
 
-  /** A buffer of whole blocks. */
-  synchronized ByteBuffer take() {
+  /** A buffer of whole blocks, for a reader that has use for this many. */
+  synchronized ByteBuffer take(long blocks) {
+    if (blocks <= 1 || (idle.isEmpty() && made == MAX_LARGE)) {
+      return idleSmall.isEmpty() ? ByteBuffer.allocateDirect(BodyFormat.BLOCK) : idleSmall.pop();
+    }
     if (!idle.isEmpty()) {
       return idle.pop();
-    }
-    if (made == MAX_LARGE) {
-      return idleSmall.isEmpty() ? ByteBuffer.allocateDirect(BodyFormat.BLOCK) : idleSmall.pop();
     }
     made++;
     return ByteBuffer.allocateDirect(LARGE_BYTES);

@@ -12,15 +12,18 @@ final class Follower implements Body {
   private final Buffers buffers;
   private final Spool.Cursor cursor;
   private final long length;
+  private final boolean drives;
   private final AtomicBoolean closed;
   private @Nullable ByteBuffer buffer;
 
-  Follower(BodyWriter pump, Buffers buffers, long offset) {
+  /** With {@code drives}, it carries the write forward itself when no other thread does. */
+  Follower(BodyWriter pump, Buffers buffers, long offset, boolean drives) {
+    this.drives = drives;
     this.pump = pump;
     this.buffers = buffers;
     this.closed = new AtomicBoolean(!pump.claim());
-    this.cursor = pump.spool().join(offset);
-    pump.countReader(closed.get() ? 0 : 1);
+    this.cursor = pump.spool().join(offset, drives);
+    count(closed.get() ? 0 : 1);
     long whole = pump.spool().length();
     this.length = whole < 0 ? -1 : Math.max(0, whole - offset);
   }
@@ -31,17 +34,48 @@ final class Follower implements Body {
   }
 
   @Override
-  public synchronized @Nullable ByteBuffer next() throws IOException {
+  public @Nullable ByteBuffer next() throws IOException {
     if (closed.get()) {
       throw new IOException("the download was cancelled");
     }
     // Slow downloads spend their time waiting, and hundreds of them can share a few buffers.
     giveBack();
-    if (!pump.spool().await(cursor, closed::get)) {
+    awaitBytes();
+    return read();
+  }
+
+  private void awaitBytes() throws IOException {
+    WriteDriver driver = pump.driver();
+    cursor.setWaiting(true);
+    try {
+      while (!pump.spool().await(cursor, closed::get, () -> drives && driver.isFree())) {
+        driver.stepIfFree();
+      }
+    } finally {
+      cursor.setWaiting(false);
+    }
+  }
+
+  private synchronized @Nullable ByteBuffer read() throws IOException {
+    long blocks = pump.spool().blocksAhead(cursor);
+    if (blocks == 0) {
       return null;
     }
-    buffer = buffers.take();
-    return pump.spool().read(cursor, buffer, closed::get) ? buffer : null;
+    buffer = buffers.take(blocks);
+    try {
+      pump.spool().read(cursor, buffer, closed::get);
+      return buffer;
+    } catch (IOException e) {
+      giveBack();
+      throw e;
+    }
+  }
+
+  private void count(int change) {
+    pump.countReader(change);
+    if (!drives) {
+      pump.driver().countDependants(change);
+    }
   }
 
   private synchronized void giveBack() {
@@ -56,10 +90,11 @@ final class Follower implements Body {
     if (!closed.compareAndSet(false, true)) {
       return;
     }
-    // Leaving wakes a call of next on another thread, which then lets go of the buffer.
+    // Leaving wakes a call of next on another thread. One that is waiting for the source ends with
+    // the download, or with the next bytes if others still want them.
     pump.spool().leave(cursor);
     giveBack();
-    pump.countReader(-1);
+    count(-1);
     pump.release();
   }
 }

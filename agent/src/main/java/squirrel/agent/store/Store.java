@@ -126,7 +126,16 @@ public final class Store implements AutoCloseable {
    * @throws NotStoredException with {@code source} unread and still the caller's
    */
   public Write begin(Head head, Body source, Supplier<Provenance> atEnd) throws NotStoredException {
-    return intake.begin(head, source, atEnd);
+    return intake.begin(head, source, atEnd, false);
+  }
+
+  /**
+   * As {@link #begin}, for a write that is likely to get a {@link Write#drivingReader} at once. If
+   * none comes, the store's own thread starts a moment later.
+   */
+  public Write beginForReader(Head head, Body source, Supplier<Provenance> atEnd)
+      throws NotStoredException {
+    return intake.begin(head, source, atEnd, true);
   }
 
   /**

@@ -22,7 +22,7 @@ public final class Write implements AutoCloseable {
     this.pump = pump;
     this.buffers = buffers;
     this.claimed = pump.claim();
-    this.start = pump.spool().join(0);
+    this.start = pump.spool().join(0, false);
   }
 
   public Head head() {
@@ -41,7 +41,20 @@ public final class Write implements AutoCloseable {
    */
   public Body reader(long offset) {
     Preconditions.checkArgument(offset >= 0, "a negative offset");
-    Body reader = new Follower(pump, buffers, offset);
+    return follower(offset, false);
+  }
+
+  /**
+   * A {@link #reader} of the whole body that reads the source itself for as long as it keeps up,
+   * which saves a thread. Its thread must never be interrupted: that would fail all readers. Only
+   * such a reader can go on past a misstated length.
+   */
+  public Body drivingReader() {
+    return follower(0, true);
+  }
+
+  private Body follower(long offset, boolean drives) {
+    Body reader = new Follower(pump, buffers, offset, drives);
     pump.spool().leave(start);
     return reader;
   }

@@ -1,35 +1,29 @@
 package squirrel.agent.store;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
-import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import com.google.common.collect.Iterables;
 import com.google.common.util.concurrent.Uninterruptibles;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.LoggerFactory;
 import squirrel.agent.http.Bodies;
 import squirrel.agent.http.Body;
 import squirrel.agent.http.Provenance;
-import squirrel.agent.internal.Idle;
 import squirrel.protocol.id.ObjectKey;
 
-/** The writes in progress: admits them, gives each a thread, and commits or purges them. */
+/** The writes in progress: admits them, and commits or purges them. */
 final class WriteAdmission implements AutoCloseable {
-  /** Each takes a thread, a file and a block of memory. */
+  /** Each takes a file, and may take a thread. */
   static final int MAX_WRITES = 1024;
 
   /** Downloads that may last leave the other places to those that end soon. */
   static final int MAX_LONG_WRITES = 768;
 
   private static final int SHORT_BYTES = 1 << 20;
+  private static final Duration STOP_PATIENCE = Duration.ofSeconds(2);
 
   private final Catalog catalog;
   private final BodyFiles files;
@@ -38,14 +32,8 @@ final class WriteAdmission implements AutoCloseable {
   private final Duration stallLimit;
   private final Runnable onCommit;
   private final Set<BodyWriter> pumps = ConcurrentHashMap.newKeySet();
-  private final ExecutorService threads =
-      new ThreadPoolExecutor(
-          0,
-          Integer.MAX_VALUE,
-          Idle.THREAD_MILLIS,
-          MILLISECONDS,
-          new SynchronousQueue<>(),
-          new ThreadFactoryBuilder().setNameFormat("store-write-%d").setDaemon(true).build());
+  private final WriteThreads threads =
+      new WriteThreads(() -> Iterables.transform(pumps, BodyWriter::driver));
 
   WriteAdmission(
       Catalog catalog,
@@ -62,7 +50,8 @@ final class WriteAdmission implements AutoCloseable {
     this.onCommit = onCommit;
   }
 
-  Write begin(Head head, Body source, Supplier<Provenance> atEnd) throws NotStoredException {
+  Write begin(Head head, Body source, Supplier<Provenance> atEnd, boolean forReader)
+      throws NotStoredException {
     if (catalog.problem() != null) {
       throw new NotStoredException(Refusal.READ_ONLY);
     }
@@ -78,14 +67,14 @@ final class WriteAdmission implements AutoCloseable {
     // Nobody reads an empty body, so nothing else would wait for its entry; and one block that is
     // at hand is not worth a thread.
     if (source.length() == 0 || (source.length() < BodyFormat.BLOCK && Bodies.isInMemory(source))) {
-      pump.run();
-      return write;
+      pump.driver().stepIfFree();
+    } else if (forReader) {
+      threads.watch();
+    } else {
+      pump.driver().startThread();
     }
-    try {
-      threads.execute(pump);
-    } catch (RejectedExecutionException closed) {
+    if (threads.isClosed()) {
       pump.cancel();
-      pump.run();
     }
     return write;
   }
@@ -122,6 +111,10 @@ final class WriteAdmission implements AutoCloseable {
     pumps.remove(pump);
   }
 
+  WriteThreads threads() {
+    return threads;
+  }
+
   /** Call before removing the keys from the catalog, so that no write slips in between. */
   void purge(Predicate<ObjectKey> keys) {
     pumps.stream().filter(pump -> keys.test(pump.head().key())).forEach(BodyWriter::purge);
@@ -145,9 +138,14 @@ final class WriteAdmission implements AutoCloseable {
 
   @Override
   public void close() {
-    threads.shutdown();
+    threads.close();
     pumps.forEach(BodyWriter::cancel);
-    if (!Uninterruptibles.awaitTerminationUninterruptibly(threads, Duration.ofSeconds(2))) {
+    // A reader's thread may be committing one, so the store's own are not all there is to wait for.
+    long deadline = System.nanoTime() + STOP_PATIENCE.toNanos();
+    while (!pumps.isEmpty() && System.nanoTime() - deadline < 0) {
+      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(5));
+    }
+    if (!pumps.isEmpty()) {
       LoggerFactory.getLogger(WriteAdmission.class).debug("A download did not stop in time");
     }
   }

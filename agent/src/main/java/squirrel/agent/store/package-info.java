@@ -2,11 +2,11 @@
  * Keeps responses on disk, with the busiest in memory too. Knows nothing of HTTP's caching rules.
  * Uses {@code agent.http} and the protocol's ids and eviction policy.
  *
- * <p>The folder, in format 1 (the index's {@code user_version}):
+ * <p>The folder, in format 2 (the index's {@code user_version}):
  *
  * <pre>
  * lock            held by the one process that has the store open
- * index.db        SQLite in WAL mode: see Schema, and EntryCodec for an entry's record
+ * index.db        SQLite in WAL mode: see IndexSchema, and EntryCodec for an entry's record
  * bodies/ab/ab..  a file for each distinct body, named by its SHA-256: see BodyFormat
  * incoming/       bodies being written; emptied at every start
  * </pre>

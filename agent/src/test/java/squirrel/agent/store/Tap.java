@@ -3,17 +3,23 @@ package squirrel.agent.store;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.jspecify.annotations.Nullable;
 import squirrel.agent.http.Body;
+import squirrel.agent.internal.MisstatedLengthException;
 
 /** A source that gives what the test feeds it, when the test does. */
 final class Tap implements Body {
   private final long length;
   private final BlockingQueue<Object> steps = new LinkedBlockingQueue<>();
   final CompletableFuture<Boolean> closed = new CompletableFuture<>();
+
+  /** The thread of each call of {@link #next}. */
+  final List<Thread> readers = new CopyOnWriteArrayList<>();
 
   Tap(long length) {
     this.length = length;
@@ -41,6 +47,10 @@ final class Tap implements Body {
     steps.add(new IOException("the origin hung up"));
   }
 
+  void misstateLength() {
+    steps.add(new MisstatedLengthException());
+  }
+
   int unread() {
     return steps.size();
   }
@@ -52,6 +62,7 @@ final class Tap implements Body {
 
   @Override
   public @Nullable ByteBuffer next() throws IOException {
+    readers.add(Thread.currentThread());
     try {
       Object step = steps.take();
       if (step instanceof IOException failure) {

@@ -15,7 +15,7 @@ import squirrel.agent.http.Reply;
 import squirrel.agent.origin.OriginException.Stage;
 
 /** Gets a usable answer from the pool: tries again where that is safe, and resumes a cut body. */
-final class OriginFetcher {
+final class RetryingFetcher {
   /** How servers say that they miss a client certificate. */
   private static final Set<Integer> NO_CERTIFICATE = Set.of(400, 495, 496);
 
@@ -24,7 +24,7 @@ final class OriginFetcher {
   private final NetworkChangeDetector networkChanges;
   private final Executor executor;
 
-  OriginFetcher(ConnectionOpener opener, OriginTls tls, NetworkChangeDetector networkChanges) {
+  RetryingFetcher(ConnectionOpener opener, OriginTls tls, NetworkChangeDetector networkChanges) {
     this.pool = new OriginPool(opener);
     this.tls = tls;
     this.networkChanges = networkChanges;
@@ -34,7 +34,7 @@ final class OriginFetcher {
   Reply fetch(OriginRoute route, Call call) throws IOException {
     OriginConnection.Response response = exchange(route, call);
     ResponseHead head = response.head();
-    Resumption resumption = Resumption.of(call, head);
+    ResumePlan resumption = ResumePlan.of(call, head);
     Body body =
         resumption == null
             ? response.body()
@@ -62,13 +62,13 @@ final class OriginFetcher {
     }
   }
 
-  private Attempt attempt(Call call) {
-    return new Attempt(
+  private OriginRequest attempt(Call call) {
+    return new OriginRequest(
         call, new Waiter(call.url().host(), call.cancellation(), networkChanges), executor);
   }
 
   private OriginConnection.Response exchange(OriginRoute route, Call call) throws IOException {
-    Attempt attempt = attempt(call);
+    OriginRequest attempt = attempt(call);
     var policy = new RetryPolicy();
     try (var unused = call.cancellation().onCancel(attempt.waiter::wake)) {
       while (true) {
@@ -88,7 +88,8 @@ final class OriginFetcher {
     }
   }
 
-  private OriginConnection.Response send(OriginRoute route, Attempt attempt) throws IOException {
+  private OriginConnection.Response send(OriginRoute route, OriginRequest attempt)
+      throws IOException {
     boolean browser = attempt.call.client() == Client.BROWSER;
     // The browser may have a certificate to present, and would then get another answer.
     OriginConnection.Response response =

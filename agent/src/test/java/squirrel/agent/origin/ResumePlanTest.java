@@ -12,7 +12,7 @@ import squirrel.agent.http.Call;
 import squirrel.agent.http.Client;
 import squirrel.agent.http.Url;
 
-class ResumptionTest {
+class ResumePlanTest {
   private static final Call GET =
       Call.of("GET", Url.parse("https://cdn.test/a"), HttpFields.EMPTY, Client.TOOL);
   private static final String OLD = "Last-Modified: Mon, 01 Jan 2024 00:00:00 GMT";
@@ -36,7 +36,7 @@ class ResumptionTest {
         "200~ETag: \"1\"~Content-Encoding: gzip |",
       })
   void aRangeIsAskedForOnlyUnderAStrongValidator(String first, String range) throws IOException {
-    assertThat(Resumption.of(GET, head(first)).request(4).headers().get(HttpHeader.RANGE))
+    assertThat(ResumePlan.of(GET, head(first)).request(4).headers().get(HttpHeader.RANGE))
         .isEqualTo(range);
   }
 
@@ -57,14 +57,14 @@ class ResumptionTest {
         "206~ETag: \"1\"~Content-Length: 5, 5~Content-Range: bytes 4-8/9 | UNRELATED",
         "416~ETag: \"1\" | UNRELATED",
       })
-  void onlyTheSameVersionContinuesABody(String next, Resumption.Sequel expected)
+  void onlyTheSameVersionContinuesABody(String next, ResumePlan.Sequel expected)
       throws IOException {
-    assertThat(Resumption.of(GET, head("200~ETag: \"1\"~Content-Length: 9")).judge(head(next), 4))
+    assertThat(ResumePlan.of(GET, head("200~ETag: \"1\"~Content-Length: 9")).judge(head(next), 4))
         .isEqualTo(expected);
   }
 
   @Test
   void theAnswerToAPostIsNeverResumed() throws IOException {
-    assertThat(Resumption.of(GET.withMethod("POST"), head("200~ETag: \"1\""))).isNull();
+    assertThat(ResumePlan.of(GET.withMethod("POST"), head("200~ETag: \"1\""))).isNull();
   }
 }

@@ -24,7 +24,7 @@ import squirrel.agent.http.Call;
  * @param first where the body begins in the representation, which is not 0 for a client's range
  * @param total the representation's length, or -1
  */
-record Resumption(Call call, ResponseHead head, long first, long total) {
+record ResumePlan(Call call, ResponseHead head, long first, long total) {
   private static final Pattern RANGE =
       Pattern.compile("(?i)bytes (\\d{1,18})-(\\d{1,18})/(\\d{1,18})");
   private static final List<HttpHeader> VERSION =
@@ -40,7 +40,7 @@ record Resumption(Call call, ResponseHead head, long first, long total) {
   }
 
   /** Null if the response cannot be resumed. */
-  static @Nullable Resumption of(Call call, ResponseHead head) {
+  static @Nullable ResumePlan of(Call call, ResponseHead head) {
     HttpFields headers = head.headers();
     if (!RetryPolicy.isSafe(call)
         || head.doubtful()
@@ -49,12 +49,12 @@ record Resumption(Call call, ResponseHead head, long first, long total) {
       return null;
     }
     if (head.status() == HttpStatus.OK_200) {
-      return new Resumption(call, head, 0, head.length());
+      return new ResumePlan(call, head, 0, head.length());
     }
     long[] range = range(head);
     return range == null || range[1] - range[0] + 1 != head.length()
         ? null
-        : new Resumption(call, head, range[0], range[2]);
+        : new ResumePlan(call, head, range[0], range[2]);
   }
 
   /** The request for what follows the first {@code position} bytes. */

@@ -6,7 +6,7 @@ import squirrel.agent.http.Body;
 import squirrel.agent.http.Call;
 
 /** One request, and what its failures so far have taught about the connection that it needs. */
-final class Attempt {
+final class OriginRequest {
   final Call call;
   final Waiter waiter;
   final @Nullable Upload upload;
@@ -20,7 +20,7 @@ final class Attempt {
   /** The server has said HTTP_1_1_REQUIRED. */
   volatile boolean needsHttp1;
 
-  Attempt(Call call, Waiter waiter, Executor executor) {
+  OriginRequest(Call call, Waiter waiter, Executor executor) {
     this.call = call;
     this.waiter = waiter;
     Body body = call.body();
