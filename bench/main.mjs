@@ -11,6 +11,7 @@ const BENCHMARKS = {
   chunks: "a large file from one throttled holder and from three",
   ahead: "preloading and miss avoidance in a browser, with 20 ms between peers",
   group: "origin bytes of eight agents beside a central Squid; idle CPU and memory",
+  idle: "CPU and memory after ten idle minutes",
   start: "from launch to the first answer, beside a bare Jetty server",
   exec: "npm, pnpm and Yarn from a peer, beside direct; how long exec takes to start",
   scale: "start-up and hits with 10,000 and 100,000 entries",

@@ -13,9 +13,9 @@ const AGENTS = 4;
 const EXERCISES = 50;
 const AS_A_PAGE = ["-H", "Sec-Fetch-Dest: image", "-e", "https://page.test/"];
 const MODES = [
-  { name: "group", mode: "group", host: "hashes", cold: 1.1, warm: 0.25 },
-  { name: "guarded", mode: "guarded", host: "hashes", cold: 1.1 },
-  { name: "guarded, origin gives no hashes", mode: "guarded", host: "silent", cold: 1.1 },
+  { name: "group", mode: "group", host: "hashes", cold: 1.08, warm: 0.6 },
+  { name: "guarded", mode: "guarded", host: "hashes", cold: 1.08, warm: 0.8 },
+  { name: "guarded, origin gives no hashes", mode: "guarded", host: "silent", cold: 1.08 },
   { name: "strict", mode: "strict", host: "hashes" },
 ];
 
@@ -53,7 +53,7 @@ export async function run({ rounds }) {
   const nearby = await publish(site, { ca, hosts: [nearHost] });
   const squid = await startSquid(FAR, hosts);
   const settings = {
-    sites: { add: [...hosts, nearHost] },
+    sites: { add: [...hosts, nearHost], reach: "public" },
     origin: {
       ca_file: ca.cert,
       resolve: { ...origin.settings.origin.resolve, ...nearby.settings.origin.resolve },

@@ -55,7 +55,7 @@ export async function run({ rounds }) {
         `From a peer (peak RSS ${number(peak)} MB)`,
         number(median(peer)),
         spread(relative),
-        atLeast(0.25, relative),
+        atLeast(0.45, relative),
       ],
     ],
   ];

@@ -1,12 +1,12 @@
 // Replays recorded pages in real Chromiums, one user after another, and counts what the origin
 // sends to each. Start it through bench/run; bench/README.md has the method.
-import fs from "node:fs";
 import os from "node:os";
 import { parseArgs } from "node:util";
-import { median } from "../lib/figures.mjs";
+import { table } from "../lib/figures.mjs";
 import { stopEverything } from "../lib/processes.mjs";
-import { alias, readPages } from "./har.mjs";
-import { cpuSeconds, User } from "./user.mjs";
+import { readPages } from "./har.mjs";
+import { inTurn } from "./in-turn.mjs";
+import { together } from "./together.mjs";
 import { Web } from "./web.mjs";
 
 const USAGE = `usage: bench/run replay [OPTION...] FILE.har...
@@ -15,9 +15,10 @@ const USAGE = `usage: bench/run replay [OPTION...] FILE.har...
   --mbit X          slow the origin to this rate, with 80 ms for each request
   --set NAME=VALUE  a setting for every agent, such as sites.reach=public; may be repeated
   --list-all        put every host on the site list
-  --approve         have the group's founder approve every member`;
-const SITE_LIST = "../../agent/src/main/resources/squirrel/agent/config/sites.txt";
-const FAILURES_SHOWN = 20;
+  --approve         have the group's founder approve every member
+  --rounds N        interleaved with direct runs (default: 1)
+  --warm            keep the agents between rounds, and begin with one that is not counted
+  --together        a class: light clients in place of browsers, all at the same moment`;
 
 function readOptions() {
   const { values, positionals } = parseArgs({
@@ -29,6 +30,9 @@ function readOptions() {
       set: { type: "string", multiple: true, default: [] },
       "list-all": { type: "boolean" },
       approve: { type: "boolean" },
+      rounds: { type: "string", default: "1" },
+      warm: { type: "boolean" },
+      together: { type: "boolean" },
       help: { type: "boolean" },
     },
   });
@@ -46,6 +50,7 @@ function readOptions() {
     ...values,
     files: positionals,
     count: number("count", /^[1-9]\d*$/),
+    rounds: number("rounds", /^[1-9]\d?$/),
     users: number("users", /^[1-9]\d?$/),
     mbit: number("mbit", /^\d+(\.\d+)?$/),
     set: values.set.map(setting),
@@ -66,59 +71,11 @@ function pagesOf({ files, count }) {
   return pages.slice(0, count);
 }
 
-/** The built-in sites, under the names that they have here. */
-function builtInSites() {
-  const text = fs.readFileSync(new URL(SITE_LIST, import.meta.url), "utf8");
-  return text.match(/^[^#\s]\S*/gm).map(alias);
-}
-
-async function formGroup(web, options) {
-  const listed = options["list-all"] ? web.sites : builtInSites();
-  const users = Array.from({ length: options.users }, () => new User(web));
-  let code;
-  for (const user of users) code = await user.join(listed, options.set, code);
-  await Promise.all(users.map(({ agent }) => agent.waitForPeers(users.length - 1)));
-  for (const { agent } of options.approve ? users.slice(1) : []) {
-    await users[0].squirrel("peers", "approve", (await agent.status()).node_id);
-  }
-  return users;
-}
-
-const sum = (values) => values.reduce((total, value) => total + value, 0);
-const percent = (share) => `${(100 * share).toFixed(1)}%`;
-
-function report(name, visit, direct, agentsCpu) {
-  const byPage = visit.sent.map((bytes, page) => 1 - bytes / Math.max(1, direct.sent[page]));
-  const failed = [...visit.failed].filter((file) => !direct.failed.has(file)).sort();
-  const figures = [
-    `saved ${percent(1 - sum(visit.sent) / sum(direct.sent))}`,
-    `median page ${percent(median(byPage))}`,
-    `${failed.length} more failed`,
-    `time ${(visit.seconds / direct.seconds).toFixed(2)} of direct`,
-    `agents' CPU ${(agentsCpu / direct.cpu).toFixed(2)} of the browser's`,
-  ];
-  console.log(`${name}: ${figures.join(", ")}`);
-  for (const file of failed.slice(0, FAILURES_SHOWN)) {
-    console.error(`  failed on ${file.slice(0, 200)}`);
-  }
-}
-
 async function replay(pages, options) {
   const web = new Web(pages, options.mbit);
   await web.listen();
-  const direct = await new User(web).browse();
-  const files = sum(web.pages.map((page) => page.files.length));
-  const megabytes = (sum(direct.sent) / 1e6).toFixed(1);
-  console.log(
-    `direct: ${pages.length} pages, ${files} files, ${megabytes} MB, ${direct.failed.size} failed`,
-  );
-  const users = await formGroup(web, options);
-  const agents = users.map(({ agent }) => agent.pid);
-  for (const [index, user] of users.entries()) {
-    const before = cpuSeconds(agents);
-    const visit = await user.browse();
-    report(`user ${index + 1}`, visit, direct, cpuSeconds(agents) - before);
-  }
+  console.log(`${pages.length} pages, ${web.pages.flatMap((page) => page.files).length} files`);
+  console.log(table(await (options.together ? together : inTurn)(web, options)));
 }
 
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));

@@ -14,6 +14,10 @@ const TYPES = {
 const STARTED = Date.now();
 const LONGEST_MS = 1e12;
 
+/** Enough for the pages that a class opens. */
+const BODIES_KEPT = 1000;
+const bodies = new Map();
+
 const hash = (algorithm, data, encoding = "hex") =>
   createHash(algorithm).update(data).digest(encoding);
 const httpDate = (time) => new Date(time).toUTCString();
@@ -47,7 +51,15 @@ export function responseFor(file, request) {
 }
 
 /** The same for every request, and a valid image, script or style. */
-function bodyOf({ url, kind, size }) {
+export function bodyOf(file) {
+  if (!bodies.has(file)) {
+    if (bodies.size === BODIES_KEPT) bodies.clear();
+    bodies.set(file, fillerFor(file));
+  }
+  return bodies.get(file);
+}
+
+function fillerFor({ url, kind, size }) {
   const stream = createCipheriv("aes-256-ctr", hash("sha256", url, "buffer"), Buffer.alloc(16));
   const filler = stream.update(Buffer.alloc(Math.floor((size * 3) / 4))).toString("base64url");
   return kind === "image"

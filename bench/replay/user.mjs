@@ -52,7 +52,7 @@ export class User {
    * @param settings `[name, value]` for each
    * @param code none to create the group
    */
-  async join(listed, settings, code) {
+  async join(listed, settings, code, withBrowser) {
     this.agent = newAgent();
     this.#home = this.agent.home;
     // In place of the tests' settings: only what lets agents reach each other and the origin.
@@ -69,10 +69,20 @@ export class User {
     fs.writeFileSync(this.agent.configFile, toml(own));
     for (const setting of settings) await this.squirrel("settings", "set", ...setting);
     await this.squirrel("group", ...(code ? ["join", code] : ["create"]));
-    await this.#makeProfile();
-    await this.squirrel("install", "--yes");
+    if (withBrowser) {
+      await this.#makeProfile();
+      await this.squirrel("install", "--yes");
+    }
     await this.agent.start();
-    return this.squirrel("group", "code");
+    return (await this.agent.control("group.code")).code;
+  }
+
+  /** Empties the agent's cache and the browser's profile, for another round. */
+  async forget() {
+    await this.agent.control("cache.clear");
+    for (const folder of [path.join(FOLDERS.chromium.profile, "Default"), ".cache/chromium"]) {
+      fs.rmSync(path.join(this.#home, folder), { recursive: true, force: true });
+    }
   }
 
   /** Loads every page once: `{sent: bytes for each page, failed: Set, seconds, cpu}`. */

@@ -6,7 +6,7 @@ import querystring from "node:querystring";
 import { setTimeout as sleep } from "node:timers/promises";
 import tls from "node:tls";
 import { makeCertificate } from "../../tests/lib/nginx.mjs";
-import { GIF, responseFor } from "./response.mjs";
+import { bodyOf, GIF, responseFor } from "./response.mjs";
 
 /** Gives a cookie to each host that was mostly sent one. */
 export const SETUP = { host: "setup.test" };
@@ -61,7 +61,16 @@ export class Web extends EventEmitter {
     this.hosts = [...this.sites, SETUP.host, DONE];
   }
 
-  async listen() {
+  setsCookie(host) {
+    return this.#cookieHosts.has(host);
+  }
+
+  /** What a client must get for a URL, once decoded. */
+  bodyAt(url) {
+    return bodyOf(this.#files.get(plain(url)));
+  }
+
+  async listen(address = "127.0.0.1") {
     this.ca = makeCertificate(["Replay root"]);
     const contexts = new Map();
     for (let at = 0; at < this.hosts.length; at += HOSTS_PER_CERTIFICATE) {
@@ -78,7 +87,7 @@ export class Web extends EventEmitter {
       maxHeaderSize: 1 << 17,
     };
     const server = https.createServer(options, (...exchange) => this.#serve(...exchange));
-    await once(server.listen({ port: 443, host: "127.0.0.1", backlog: 1024 }), "listening");
+    await once(server.listen({ port: 443, host: address, backlog: 1024 }), "listening");
   }
 
   #add({ host, files }) {

@@ -16,7 +16,7 @@ const NETWORK = "10.77.0";
 export const GATEWAY = `${NETWORK}.254`;
 
 /** `listed.test` is a listed site and `plain.test` is not; both are at the gateway. */
-const SETTINGS = {
+export const SETTINGS = {
   proxy: { port: PROXY_PORT },
   peers: { address: undefined, port: undefined, mdns: undefined, patience_ms: undefined },
   sites: { add: ["listed.test"] },
@@ -32,10 +32,13 @@ function run(words, input) {
 
 /** One machine. Its agent has the default settings for [peers]. */
 class Host {
-  constructor(number, door, forwarder, settings) {
+  #socketFile;
+  forwarders = new Map();
+
+  constructor(number, door, socketFile, settings) {
     this.address = `${NETWORK}.${number}`;
     this.door = door;
-    this.forwarder = forwarder;
+    this.#socketFile = socketFile;
     this.prefix = ["nsenter", "--target", String(door.pid), "--net"];
     this.agent = new Agent({ ...SETTINGS, ...settings }, { prefix: this.prefix });
   }
@@ -54,8 +57,22 @@ class Host {
 
   async start() {
     await this.agent.start();
-    this.agent.proxyPort = this.forwarder.address().port;
+    this.agent.proxyPort = await this.forward(PROXY_PORT);
     return this;
+  }
+
+  /** The port on this process's loopback that leads to `port` on this machine's. */
+  async forward(port) {
+    if (!this.forwarders.has(port)) {
+      const forwarder = net.createServer({ allowHalfOpen: true }, (client) => {
+        const door = net.connect({ path: this.#socketFile, allowHalfOpen: true });
+        door.write(Buffer.of(port >> 8, port & 0xff));
+        pipeline(client, door, client, () => {});
+      });
+      await once(forwarder.listen(0, "127.0.0.1"), "listening");
+      this.forwarders.set(port, forwarder);
+    }
+    return this.forwarders.get(port).address().port;
   }
 
   async ring() {
@@ -83,18 +100,14 @@ export class Lan {
   async addHost(settings = {}) {
     const number = this.hosts.length + 1;
     const socketFile = path.join(scratchFolder(), "door");
-    const door = spawn("unshare", ["--net", process.execPath, DOOR, socketFile, PROXY_PORT], {
+    const door = spawn("unshare", ["--net", process.execPath, DOOR, socketFile], {
       stdio: ["pipe", "pipe", "inherit"],
     });
     await once(door.stdout, "data");
-    const forwarder = net.createServer({ allowHalfOpen: true }, (client) => {
-      pipeline(client, net.connect({ path: socketFile, allowHalfOpen: true }), client, () => {});
-    });
-    await once(forwarder.listen(0, "127.0.0.1"), "listening");
 
     const cable = `link add port${number} type veth peer name eth0 netns ${door.pid}`;
     run(["ip", "-batch", "-"], `${cable}\nlink set port${number} master lan up`);
-    const host = new Host(number, door, forwarder, settings);
+    const host = new Host(number, door, socketFile, settings);
     host.ip("link set lo up", "link set eth0 up", `addr add ${host.address}/24 dev eth0`);
     this.hosts.push(host);
     return host;
@@ -115,7 +128,7 @@ export class Lan {
   async close() {
     for (const host of this.hosts) {
       await host.agent.stop("SIGKILL");
-      host.forwarder.close();
+      for (const forwarder of host.forwarders.values()) forwarder.close();
       host.door.stdin.end();
     }
   }

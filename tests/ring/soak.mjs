@@ -7,7 +7,6 @@ import { contentOf, generatedFiles } from "../lib/files.mjs";
 import { startOrigin } from "../lib/origin.mjs";
 import { GATEWAY, Lan } from "./lan.mjs";
 
-const REQUESTS_A_SECOND = 20;
 const REQUEST_TIMEOUT_MS = 60_000;
 
 /** Files come into fashion and go out again, so that the hit ratio does not drift upwards. */
@@ -70,9 +69,14 @@ class Users {
   ask() {
     const newest = Math.floor(this.tally.requests++ / REQUESTS_A_FILE);
     const url = urlOf(newest + this.#random(FILES_IN_FASHION));
+    this.begin((host) => this.#fetch(host, url));
+  }
+
+  /** Has somebody who is awake do `work`. */
+  begin(work) {
     const host = this.awake[this.#random(840) % this.awake.length];
     const pending = this.#pending.get(host);
-    const request = this.#fetch(host, url).finally(() => pending.delete(request));
+    const request = work(host).finally(() => pending.delete(request));
     pending.add(request);
   }
 
@@ -131,14 +135,15 @@ function faultsOn(hosts, users, hold) {
   };
 }
 
-async function drive(hosts, origin, { seconds, holdSeconds, quiet, signal }) {
+async function drive(hosts, origin, { seconds, holdSeconds, quiet, signal, rate = 20, pages }) {
   const users = new Users(hosts);
   const usage = [];
   const heaps = [];
   const faults = {};
   const survivors = hosts.slice(0, SURVIVORS).map((host) => host.agent.pid);
   const timers = [
-    setInterval(() => users.ask(), 1000 / REQUESTS_A_SECOND),
+    setInterval(() => users.ask(), 1000 / rate),
+    pages && setInterval(() => users.begin(pages.visit), pages.everySeconds * 1000),
     setInterval(() => usage.push(survivors.map(usageOf)), 1000),
     setInterval(
       () => heaps.push(Promise.all(survivors.map(heapOf))),
@@ -173,8 +178,10 @@ async function drive(hosts, origin, { seconds, holdSeconds, quiet, signal }) {
 /**
  * Runs for at least `seconds`, and until each kind of fault has had a turn of `holdSeconds`; with
  * `quiet` there are none, and `signal` ends it early. It fails unless the ring is whole again at the end.
+ * `rate` is of requests a second. `browsing`, if given, is called once the LAN is there, and gives
+ * `{settings, everySeconds, visit(host)}` for pages to be loaded besides.
  */
-export async function soak({ agents, ...plan }) {
+export async function soak({ agents, browsing, ...plan }) {
   const lan = new Lan();
   const origin = await startOrigin(null, generatedFiles({ ranges: true }), {
     address: GATEWAY,
@@ -182,10 +189,11 @@ export async function soak({ agents, ...plan }) {
   });
   const whole = () => Promise.all(lan.hosts.map((host) => host.agent.waitForPeers(agents - 1)));
   try {
-    for (let i = 0; i < agents; i++) await lan.addHost(SETTINGS);
+    const pages = await browsing?.();
+    for (let i = 0; i < agents; i++) await lan.addHost({ ...SETTINGS, ...pages?.settings });
     await lan.startInGroup(lan.hosts);
     await whole();
-    const result = await drive(lan.hosts, origin, plan);
+    const result = await drive(lan.hosts, origin, { ...plan, pages });
     await whole();
     return result;
   } finally {
