@@ -4,7 +4,9 @@
 import fs from "node:fs";
 import {
   ANSWERS,
+  member,
   NO_GROUP,
+  OFFERS,
   openWithSample,
   PUBLIC,
   UNASKED,
@@ -97,6 +99,20 @@ const SCENES = [
     working(PUBLIC),
     { panel },
   ]),
+  ...["keeper", "waiting", "waiting_closed"].map((name) => ["welcome", name, VIEWS[name]]),
+  ...["keeper", "waiting", "removed", "no_keeper", "old_agent"].map((name) => [
+    "dashboard",
+    `group-${name}`,
+    VIEWS[name],
+    { panel: "group" },
+  ]),
+  ...["overview", "sites", "settings"].map((panel) => [
+    "dashboard",
+    `offered-${panel}`,
+    VIEWS.offered,
+    { panel },
+  ]),
+  ["dashboard", "keeper-sites", member("founder", OFFERS), { panel: "sites" }],
   ["dashboard", "locked", locked, { panel: "settings" }],
   ["dashboard", "clear", VIEWS.on, { panel: "settings", act: (page) => click(page, "#clear") }],
   ["dashboard", "stopped", VIEWS.stopped],
