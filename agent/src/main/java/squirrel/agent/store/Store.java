@@ -103,6 +103,20 @@ public final class Store implements AutoCloseable {
     return body;
   }
 
+  /**
+   * As {@link #open(Entry, long, long)}, for a reader that is not likely to be back, such as
+   * another member. It brings nothing into memory.
+   */
+  public Body openOnce(Entry entry, long offset, long length) throws IOException {
+    if (memory.get(entry.digest()) != null) {
+      return open(entry, offset, length);
+    }
+    Objects.checkFromIndexSize(offset, length, entry.length());
+    Body body = inspector.open(Stored.of(entry), offset, length);
+    used(entry);
+    return body;
+  }
+
   /** The whole body as one buffer, counting a use, or null if it is not in memory. Never blocks. */
   public @Nullable Body openAtOnce(Entry entry) {
     ByteBuffer bytes = memory.get(entry.digest());

@@ -7,6 +7,7 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +30,7 @@ import squirrel.agent.share.wire.Op;
 import squirrel.agent.share.wire.Want;
 import squirrel.agent.testing.ProxyClient;
 import squirrel.agent.testing.TestOrigin;
+import squirrel.protocol.id.Digest;
 import squirrel.protocol.id.NodeId;
 
 /** Code without a hash, among real agents in the mode "witnessed". */
@@ -110,6 +112,33 @@ class WitnessedTest {
         .contains("content-security-policy", "content-type")
         .doesNotContain("x-request", "x-plain");
     assertThat(group.origin.requests()).hasSize(2);
+  }
+
+  @Test
+  void staleStatementsCountOnlyWhileTheOriginStillHasTheirVersion() throws Exception {
+    List<Url> urls =
+        List.of(
+            group.homedAt(first.id(), ".js"),
+            group.homedAt(third.id(), ".js"),
+            group.homedAt(first.id(), ".js"));
+    for (Url url : urls) {
+      group.origin.serve(url.path(), "old", FRESH, TYPE, "ETag: \"1\"");
+      fetch(first, url, SCRIPT);
+      fetch(second, url, SCRIPT);
+    }
+    group.origin.serve(urls.get(2).path(), "new", FRESH, TYPE, "ETag: \"2\"");
+    Rogue listener = group.addRogue();
+    for (Url url : urls) {
+      TestGroup.soon().until(() -> listener.signedBy(first.id(), url, Form.PLAIN).size() == 3);
+    }
+    group.remove(listener);
+    group.advance(Duration.ofMinutes(11));
+
+    for (Url url : urls.subList(0, 2)) {
+      assertThat(third.get(url, SCRIPT).text()).isEqualTo("old");
+      assertThat(group.gets(url)).hasSize(2);
+    }
+    assertThat(third.get(urls.get(2), SCRIPT).text()).isEqualTo("new");
   }
 
   @Test
@@ -224,7 +253,9 @@ class WitnessedTest {
     assertThat(listener.heard())
         .anyMatch(call -> call.startsWith("ask "))
         .noneMatch(
-            call -> call.contains("MARKER") || call.contains(url.key().urlHash().toString()));
+            call ->
+                call.contains("MARKER")
+                    || call.contains(Digest.of("real".getBytes(UTF_8)).toString()));
   }
 
   @Test

@@ -144,7 +144,7 @@ public record ContentLookup(
 
   private Optional<StagingArea.Spool> spool(Entry entry) {
     try {
-      return Optional.of(staging.fill(store.open(entry)));
+      return Optional.of(staging.fill(store.openOnce(entry, 0, entry.length())));
     } catch (IOException e) {
       LOG.debug("The stored body {} could not be used: {}", entry.digest(), e.toString());
       return Optional.empty();

@@ -104,7 +104,7 @@ public record SealVerifier(
         copies.age(entry.head()),
         obtained,
         sealed,
-        store.open(entry),
+        store.openOnce(entry, 0, entry.length()),
         null,
         Testimony.of(entry.head().provenance()).statements());
   }

@@ -77,7 +77,8 @@ final class CopyChecker {
   private boolean judge(Download download, Question question, Entry entry) {
     Checksum checksum = question.checksum();
     try {
-      if (checksum.sha256().isEmpty() && checksum.matches(store.open(entry))) {
+      if (checksum.sha256().isEmpty()
+          && checksum.matches(store.openOnce(entry, 0, entry.length()))) {
         return true;
       }
       blame(download, entry);

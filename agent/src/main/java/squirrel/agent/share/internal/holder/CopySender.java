@@ -64,7 +64,7 @@ public record CopySender(
 
   /** Sends a bare body, which tells nothing of the URL that it came from. */
   void content(Entry entry, ReplyWriter out) throws IOException {
-    content(store.open(entry), out);
+    content(store.openOnce(entry, 0, entry.length()), out);
   }
 
   void content(Body body, ReplyWriter out) throws IOException {
@@ -102,7 +102,7 @@ public record CopySender(
     } else if (offset > entry.length()) {
       out.note(Note.Refused.of(Note.Why.MISS));
     } else {
-      stream(copy, store.open(entry, offset, entry.length() - offset), false, () -> null, out);
+      stream(copy, store.openOnce(entry, offset, entry.length() - offset), false, () -> null, out);
     }
   }
 

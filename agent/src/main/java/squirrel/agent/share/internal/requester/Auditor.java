@@ -194,7 +194,7 @@ public record Auditor(
     try (InputStream theirs = Bodies.stream(reply.body())) {
       long at = reply.status() == HttpStatus.PARTIAL_CONTENT_206 ? first : 0;
       return !Arrays.equals(
-          theirs.readNBytes(STRETCH), Bodies.readAll(store.open(copy, at, STRETCH), STRETCH));
+          theirs.readNBytes(STRETCH), Bodies.readAll(store.openOnce(copy, at, STRETCH), STRETCH));
     }
   }
 
@@ -240,7 +240,9 @@ public record Auditor(
   private Digest decoded(Entry copy) throws IOException {
     try {
       String coding = Claims.codingOf(copy.head().headers());
-      return coding.isEmpty() ? copy.digest() : HashCheck.decodedDigest(coding, store.open(copy));
+      return coding.isEmpty()
+          ? copy.digest()
+          : HashCheck.decodedDigest(coding, store.openOnce(copy, 0, copy.length()));
     } catch (BadCopyException e) {
       conduct.count(e.fault());
       return copy.digest();

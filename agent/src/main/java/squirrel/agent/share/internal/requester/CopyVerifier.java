@@ -184,7 +184,10 @@ public record CopyVerifier(
     return sha.isEmpty() ? wanted.claimsIn(origin).declared() : sha;
   }
 
-  /** The body is the one that two witnesses read, and the headers are those on which they agree. */
+  /**
+   * The body is the one that two witnesses read, and the headers are those on which they agree, or
+   * else the origin's.
+   */
   private Found witnessed(PeerCopy copy, List<Agreement> agreements) throws IOException {
     VerifyingBody transfer = transfer(copy, Claims.NONE, VerifyingBody.Rest.NONE);
     StagingArea.Spool spool = staging.fill(transfer);
@@ -201,8 +204,20 @@ public record CopyVerifier(
       Provenance provenance =
           new Testimony(false, agreed.witnesses(), statements.behind(agreed))
               .onto(transfer.provenance());
-      HttpFields headers = PeerHeaders.fromOrigin(agreed.headers(), coding, spool.length());
-      return passed(copy.withAge(agreed.age()), headers, spool.release(), () -> provenance);
+      HttpFields current =
+          agreed.fresh()
+              ? agreed.headers()
+              : probe
+                  .headers()
+                  .filter(agreed::isConfirmedBy)
+                  .orElseThrow(() -> new UnusableCopyException(ShareReason.NOT_VOUCHED));
+      Duration age =
+          agreed.fresh()
+              ? agreed.age()
+              : Freshness.initialAge(current, clock.instant(), clock.instant());
+      HttpFields headers =
+          PeerHeaders.fromOrigin(PeerHeaders.shared(current), coding, spool.length());
+      return passed(copy.withAge(age), headers, spool.release(), () -> provenance);
     } catch (IOException | RuntimeException e) {
       spool.close();
       throw e;

@@ -203,7 +203,7 @@ public final class PeerLookup implements SpreadTechnique.Search {
       if (found.isPresent()) {
         return found;
       }
-      if (tried.size() == triedBefore || tried.contains(home.id())) {
+      if (tried.size() == triedBefore) {
         failedHomes.add(home.id());
         link.forgetRoute(listed.key());
       }
@@ -216,9 +216,13 @@ public final class PeerLookup implements SpreadTechnique.Search {
 
   /** For code whose copies came without proof: those of holders, once two witnesses are found. */
   Optional<Found> byWitnesses(Reason failure) throws UnusableCopyException {
-    boolean hopeless =
-        staleHolders != null
-            || (failure instanceof ShareReason reason && !UNPROVED.contains(reason));
+    Note.Holders stale = staleHolders;
+    if (stale != null) {
+      // The copy is asked for later, as any stale one is.
+      want = witnesses.among(stale.peers(), budget) ? Want.of(want.key(), want.form()) : want;
+      return Optional.empty();
+    }
+    boolean hopeless = failure instanceof ShareReason reason && !UNPROVED.contains(reason);
     List<Peer> holders =
         hopeless ? null : witnesses.run(failure != ShareReason.FOR_GROUP, budget).orElse(null);
     if (holders == null) {

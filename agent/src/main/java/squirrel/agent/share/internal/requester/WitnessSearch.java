@@ -67,14 +67,16 @@ public final class WitnessSearch {
    * @param listed whether the home may know of holders
    */
   Optional<List<Peer>> run(boolean listed, Budget budget) {
-    if (!wanted.want().witnessed() || !wanted.takesAnyCopy() || !conduct.hasWitnesses()) {
+    if (!applies()) {
       return Optional.empty();
     }
     if (listed) {
       ask(wanted.name().holders(link, wanted.form(), Set.of(), budget).peers(), false, budget);
     }
     Set<NodeId> tried = new HashSet<>();
-    for (int waits = 0; waits < MAX_WAITS && statements.witnesses().size() < 2; waits++) {
+    for (int waits = 0;
+        waits < MAX_WAITS && statements.witnesses().size() < 2 && statements.agreements().isEmpty();
+        waits++) {
       List<Peer> fetching = turn(tried, budget);
       fetching.forEach(peer -> tried.add(peer.id()));
       if (ask(fetching, true, budget)) {
@@ -84,6 +86,18 @@ public final class WitnessSearch {
     return statements.agreements().isEmpty()
         ? Optional.empty()
         : Optional.of(others(holders.stream()).toList());
+  }
+
+  /** Whether the holders of a stale copy have two witnesses for it. */
+  boolean among(List<Peer> stale, Budget budget) {
+    if (applies()) {
+      ask(stale, false, budget);
+    }
+    return !statements.agreements().isEmpty();
+  }
+
+  private boolean applies() {
+    return wanted.want().witnessed() && wanted.takesAnyCopy() && conduct.hasWitnesses();
   }
 
   /** Once this node has fetched the object itself, trades statements with its other holders. */

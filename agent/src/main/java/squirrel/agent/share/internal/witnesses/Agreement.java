@@ -3,6 +3,7 @@ package squirrel.agent.share.internal.witnesses;
 import com.google.common.collect.Sets;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -19,8 +20,11 @@ import squirrel.protocol.id.NodeId;
 
 /**
  * The response on which two witnesses agree. Neither alone can add a header, or lengthen its life.
+ *
+ * @param fresh both statements are; otherwise the origin has to confirm the version
  */
-public record Agreement(List<NodeId> witnesses, Digest decoded, HttpFields headers, Duration age) {
+public record Agreement(
+    List<NodeId> witnesses, Digest decoded, HttpFields headers, Duration age, boolean fresh) {
   /** These restrain a browser, so cutting one would give a lone witness power too. */
   private static final Set<String> NEVER_CUT =
       Set.of(
@@ -38,7 +42,7 @@ public record Agreement(List<NodeId> witnesses, Digest decoded, HttpFields heade
   private static final Set<String> LIFETIME = Set.of("cache-control", "expires", "last-modified");
 
   /** One checked statement, with its response's age. */
-  record Account(Signed.Opened<Witness> statement, Head head) {
+  record Account(Signed.Opened<Witness> statement, Head head, boolean fresh) {
     Duration freshFor() {
       return Freshness.lifetime(head).minus(head.initialAge());
     }
@@ -76,6 +80,15 @@ public record Agreement(List<NodeId> witnesses, Digest decoded, HttpFields heade
             List.of(one.statement.signer(), other.statement.signer()),
             decoded,
             headers.asImmutable(),
-            sooner.initialAge()));
+            sooner.initialAge(),
+            one.fresh && other.fresh));
+  }
+
+  /** Whether the origin's present headers name the version that both witnesses read. */
+  public boolean isConfirmedBy(HttpFields origin) {
+    HttpHeader validator =
+        origin.contains(HttpHeader.ETAG) ? HttpHeader.ETAG : HttpHeader.LAST_MODIFIED;
+    return headers.contains(validator)
+        && Objects.equals(headers.get(validator), origin.get(validator));
   }
 }

@@ -1,5 +1,6 @@
 package squirrel.agent.share.internal.witnesses;
 
+import com.google.common.collect.Maps;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -16,16 +17,14 @@ import org.eclipse.jetty.http.HttpStatus;
 import squirrel.agent.keys.internal.Signed;
 import squirrel.agent.rules.Freshness;
 import squirrel.agent.rules.StoredHeaders;
+import squirrel.agent.rules.Validation;
 import squirrel.agent.share.internal.common.SharedRequest;
 import squirrel.agent.share.rules.Shareability;
 import squirrel.agent.share.wire.Note;
 import squirrel.agent.store.Head;
 import squirrel.protocol.id.NodeId;
 
-/**
- * The statements that one request has gathered, of approved members about its object's present
- * version.
- */
+/** The statements that one request has gathered, of approved members about its object. */
 public final class Statements {
   /** A witness whose clock is further ahead would go on counting after its response is stale. */
   private static final Duration CLOCK_SKEW = Duration.ofMinutes(5);
@@ -52,7 +51,11 @@ public final class Statements {
       if (counts(statement.content(), head, now)) {
         accounts.merge(
             statement.signer(),
-            new Agreement.Account(statement, head),
+            new Agreement.Account(
+                statement,
+                head,
+                Freshness.of(head).isFresh(now)
+                    && Freshness.usable(head, wanted.call().headers(), now)),
             BinaryOperator.maxBy(
                 Comparator.comparingLong(account -> account.statement().content().time())));
       }
@@ -65,17 +68,19 @@ public final class Statements {
         && witness.time() <= now.plus(CLOCK_SKEW).toEpochMilli()
         && witness.variant().equals(Witness.variantOf(wanted.form(), decoded))
         && Shareability.ofCopy(wanted.form(), witness.status(), decoded).isEmpty()
-        && wanted.admits(witness.status(), decoded, now)
-        && Freshness.of(head).isFresh(now)
-        && Freshness.usable(head, wanted.call().headers(), now);
+        && wanted.admits(witness.status(), decoded, now);
   }
 
+  /** Those whose statements are fresh. */
   public Set<NodeId> witnesses() {
-    return Set.copyOf(accounts.keySet());
+    return Set.copyOf(Maps.filterValues(accounts, Agreement.Account::fresh).keySet());
   }
 
   public List<Signed> all() {
-    return accounts.values().stream().map(account -> account.statement().signed()).toList();
+    return accounts.values().stream()
+        .map(account -> account.statement().signed())
+        .limit(Note.Witnessed.MAX_STATEMENTS)
+        .toList();
   }
 
   /** Those that say that the body is this one, the first two being the agreement's. */
@@ -90,7 +95,7 @@ public final class Statements {
         .toList();
   }
 
-  /** One for each pair that agrees. */
+  /** One for each pair that agrees, and is fresh or could be confirmed. The fresh come first. */
   public List<Agreement> agreements() {
     List<Agreement.Account> all = List.copyOf(accounts.values());
     List<Agreement> agreements = new ArrayList<>();
@@ -99,6 +104,9 @@ public final class Statements {
         Agreement.of(all.get(other), all.get(one)).ifPresent(agreements::add);
       }
     }
-    return agreements;
+    return agreements.stream()
+        .filter(one -> one.fresh() || Validation.hasValidator(one.headers()))
+        .sorted(Comparator.comparing(one -> !one.fresh()))
+        .toList();
   }
 }

@@ -161,7 +161,7 @@ public final class WitnessStore {
         coding.isEmpty() ? entry.digest() : decoded.getIfPresent(coding + entry.digest());
     try {
       if (known == null) {
-        known = HashCheck.decodedDigest(coding, store.open(entry));
+        known = HashCheck.decodedDigest(coding, store.openOnce(entry, 0, entry.length()));
         decoded.put(coding + entry.digest(), known);
       }
       return Optional.of(known);
