@@ -58,6 +58,11 @@ final class RingService implements PeerService, RingListener {
   }
 
   @Override
+  public void paused(Peer peer) {
+    sharing.paused(peer);
+  }
+
+  @Override
   public void left(NodeId member) {
     sharing.left(member);
   }

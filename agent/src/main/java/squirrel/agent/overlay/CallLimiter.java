@@ -15,7 +15,7 @@ import squirrel.protocol.id.NodeId;
  * them.
  */
 final class CallLimiter {
-  static final int CALLS_AT_ONCE = 128;
+  static final int CALLS_AT_ONCE = 256;
   static final int CALLS_A_SECOND = 10_000;
   static final int RING_MESSAGES_A_SECOND = 1_000;
   static final int REQUEST_BYTES_AT_ONCE = 8 << 20;

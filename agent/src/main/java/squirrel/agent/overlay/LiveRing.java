@@ -2,7 +2,9 @@ package squirrel.agent.overlay;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
@@ -28,6 +30,16 @@ final class LiveRing implements Timeline, AutoCloseable {
 
   private final ScheduledExecutorService timers = Threads.serial("ring");
   private final ScheduledExecutorService events = Threads.serial("ring-events");
+
+  /**
+   * Saying that a member has left makes its neighbours forget what it holds, and offer all of
+   * theirs again.
+   */
+  private static final long PAUSE_MILLIS = 3_000;
+
+  /** The neighbours that are silent, each with a token of this spell of silence. */
+  private final Map<Peer, Object> pausing = new HashMap<>();
+
   private final RingListener listener;
   private final RingNode node;
   private volatile RingView view;
@@ -93,15 +105,34 @@ final class LiveRing implements Timeline, AutoCloseable {
     LeafSet after = view.leaves();
     for (Peer peer : before.members()) {
       if (after.get(peer.id()) == null) {
-        LOG.info("Peer {} left the leaf set", peer);
-        Threads.schedule(events, 0, () -> listener.left(peer.id()));
+        if (isSilent(peer)) {
+          Object spell = new Object();
+          pausing.put(peer, spell);
+          after(
+              PAUSE_MILLIS,
+              () -> {
+                if (pausing.remove(peer, spell)) {
+                  tellLeft(peer);
+                }
+              });
+        } else {
+          tellLeft(peer);
+        }
       }
     }
     for (Peer peer : after.members()) {
-      if (!peer.equals(before.get(peer.id()))) {
+      if (pausing.remove(peer) != null) {
+        Threads.schedule(events, 0, () -> listener.paused(peer));
+      } else if (!peer.equals(before.get(peer.id()))) {
+        pausing.keySet().removeIf(elsewhere -> elsewhere.id().equals(peer.id()));
         LOG.info("Peer {} joined the leaf set", peer);
         Threads.schedule(events, 0, () -> listener.joined(peer));
       }
     }
+  }
+
+  private void tellLeft(Peer peer) {
+    LOG.info("Peer {} left the leaf set", peer);
+    Threads.schedule(events, 0, () -> listener.left(peer.id()));
   }
 }

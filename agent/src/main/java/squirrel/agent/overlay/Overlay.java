@@ -368,7 +368,14 @@ public final class Overlay implements AutoCloseable {
     if (failure.why() != Absence.DECLINED) {
       LOG.debug("Peer {} failed: {}", peer, failure.getMessage());
       locator.forgetHome(peer.id());
-      ring.update(node -> node.suspect(peer, failure.why()));
+      ring.update(
+          node -> {
+            node.suspect(peer, failure.why());
+            if (failure.why() == Absence.SILENT) {
+              // A greeting is patient, so a peer that only paused is back as soon as it wakes.
+              node.introduce(peer);
+            }
+          });
     }
   }
 

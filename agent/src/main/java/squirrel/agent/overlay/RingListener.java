@@ -9,4 +9,7 @@ public interface RingListener {
 
   /** It may be dead, or only displaced by a nearer node. */
   void left(NodeId id);
+
+  /** A peer that fell silent has answered again so soon that it was never said to have left. */
+  default void paused(Peer peer) {}
 }

@@ -186,6 +186,11 @@ public final class Sharing implements AutoCloseable {
     }
 
     @Override
+    public void paused(Peer peer) {
+      Optional.ofNullable(group).ifPresent(current -> current.rebalancer().paused(peer));
+    }
+
+    @Override
     public void left(NodeId member) {
       Optional.ofNullable(group).ifPresent(current -> current.onLeave().accept(member));
     }

@@ -184,6 +184,13 @@ public final class HolderDirectory {
         .toList();
   }
 
+  /** As {@link #export}, and forgets them. */
+  synchronized List<Offer> takeOut(Predicate<ObjectKey> chosen, int limit) {
+    List<Offer> offers = export(chosen, limit);
+    offers.forEach(offer -> home.forget(slot(offer.key(), offer.form())));
+    return offers;
+  }
+
   private Varies varies(ObjectKey key) {
     return requireNonNullElse(varying.getIfPresent(key), Varies.NOT);
   }

@@ -91,6 +91,16 @@ public final class Rebalancer implements RingListener {
     departed.add(member);
   }
 
+  /** Hands back the directories that this node began while their home was silent. */
+  @Override
+  public void paused(Peer peer) {
+    Predicate<ObjectKey> its =
+        key -> overlay.closest(key.id(), Set.of()).filter(peer::equals).isPresent();
+    workers
+        .upkeep()
+        .execute(() -> publisher.send(peer, directories.takeOut(its, MAX_OBJECTS), false, false));
+  }
+
   /** What this node has of one object, for a new home that asks. */
   public Note inheritance(Want want) {
     Stream<Offer> held =
