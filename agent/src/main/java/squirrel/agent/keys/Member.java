@@ -135,6 +135,11 @@ public final class Member {
         .map(signer -> signer.id);
   }
 
+  /** Whose certificate this is; nothing if it is no member's. */
+  public Optional<NodeId> identify(byte[] certificate) {
+    return trust.member(certificate).map(known -> known.id);
+  }
+
   private static byte[] inContext(byte[] message) {
     return com.google.common.primitives.Bytes.concat(SIGNING_CONTEXT, message);
   }

@@ -29,10 +29,15 @@ final class OriginPool {
   static final int MAX_CONNECTIONS = 2560;
   static final int MAX_IDLE = 128;
 
-  /** Past this many for one server, a request first waits a moment for one of them to come free. */
-  private static final int CROWD = 64;
+  /**
+   * Past as many as a browser opens to one server, a request first waits for one of them to come
+   * free, since a handshake takes time too. It waits longer while they are getting through their
+   * requests.
+   */
+  private static final int CROWD = 6;
 
   private static final Duration WAIT_IN_A_CROWD = Duration.ofMillis(200);
+  private static final Duration LONGEST_WAIT = Duration.ofMillis(600);
 
   /** No server closes a connection this soon, so a request that cannot be repeated may take it. */
   private static final long SURELY_OPEN = SECONDS.toNanos(1);
@@ -57,6 +62,7 @@ final class OriginPool {
   private static final class Server {
     final List<Link> links = new ArrayList<>();
     final Queue<Waiter> waiting = new ArrayDeque<>();
+    long lastFreed = System.nanoTime();
   }
 
   /** A connection, open or being opened, and the count of the requests that have a place on it. */
@@ -152,7 +158,12 @@ final class OriginPool {
       return link;
     }
     try {
-      link = attempt.waiter.until(() -> tryPlace(route, attempt, true), WAIT_IN_A_CROWD);
+      long began = System.nanoTime();
+      do {
+        link = attempt.waiter.until(() -> tryPlace(route, attempt, true), WAIT_IN_A_CROWD);
+      } while (link == null
+          && isMoving(route)
+          && System.nanoTime() - began < LONGEST_WAIT.toNanos());
     } finally {
       stopWaiting(route, attempt.waiter);
     }
@@ -202,6 +213,12 @@ final class OriginPool {
     return link;
   }
 
+  private synchronized boolean isMoving(OriginRoute route) {
+    Server server = servers.get(route);
+    return server != null
+        && System.nanoTime() - server.lastFreed < WAIT_IN_A_CROWD.multipliedBy(2).toNanos();
+  }
+
   private synchronized void stopWaiting(OriginRoute route, Waiter waiter) {
     Server server = servers.get(route);
     if (server != null) {
@@ -235,6 +252,7 @@ final class OriginPool {
     if (capacity == 0) {
       return forget(link);
     }
+    server.lastFreed = System.nanoTime();
     Waiter next = server.waiting.poll();
     if (next != null) {
       next.wake();

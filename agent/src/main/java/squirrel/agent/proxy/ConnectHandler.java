@@ -47,6 +47,7 @@ final class ConnectHandler {
   private final Leaves leaves;
   private final BypassedHosts bypassed;
   private final HandshakeCheck handshakes;
+  private final Preconnector preconnector;
   private final PrivateHosts privateHosts;
   private final Executor blocking;
   private final Semaphore room = new Semaphore(MAX_SPLICES);
@@ -65,6 +66,7 @@ final class ConnectHandler {
     this.bypassed = bypassed;
     this.privateHosts = privateHosts;
     handshakes = new HandshakeCheck(origin, bypassed);
+    preconnector = new Preconnector(origin);
   }
 
   void connect(ClientExchange exchange, Url server) {
@@ -82,6 +84,9 @@ final class ConnectHandler {
     if (signer == null || !endsTls(server, signer, port.client(), exchange.userAgent())) {
       tunnel(exchange, server);
       return;
+    }
+    if (port.client() == Client.BROWSER && !server.host().equals(Authority.PROBE)) {
+      preconnector.begin(server);
     }
     EndPoint endPoint = exchange.endPoint();
     SSLContext context = signer.contextFor(server.host());

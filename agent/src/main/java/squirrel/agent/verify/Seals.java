@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.primitives.Bytes;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import squirrel.agent.http.Provenance;
 import squirrel.agent.keys.Member;
@@ -28,7 +29,7 @@ public final class Seals {
 
   private static final String DOWNLOAD = "download:";
 
-  /** Room for the seals of a page or two. Checking one again takes a fraction of a millisecond. */
+  /** Room for the seals of a page or two. */
   private static final int OPENED_BYTES = 1 << 20;
 
   private final Member member;
@@ -83,17 +84,23 @@ public final class Seals {
 
   /** Checks that members of this group made the seal. */
   public Sealed open(Seal seal) throws BadCopyException {
+    return open(
+        seal,
+        one ->
+            member.verify(
+                one.certificate(), Bytes.concat(CONTEXT, one.statement()), one.signature()));
+  }
+
+  private Sealed open(Seal seal, Function<Seal, Optional<NodeId>> signers) throws BadCopyException {
     NodeId signer =
-        member
-            .verify(seal.certificate(), Bytes.concat(CONTEXT, seal.statement()), seal.signature())
-            .orElseThrow(() -> new BadCopyException(Fault.BAD_SIGNATURE));
+        signers.apply(seal).orElseThrow(() -> new BadCopyException(Fault.BAD_SIGNATURE));
     Statement statement;
     try {
       statement = Json.read(seal.statement(), Statement.class);
     } catch (IOException e) {
       throw new BadCopyException(Fault.BAD_MESSAGE, e);
     }
-    Sealed basis = seal.basis() == null ? null : open(seal.basis());
+    Sealed basis = seal.basis() == null ? null : open(seal.basis(), signers);
     if (basis != null && !sameObject(statement, basis.statement())) {
       throw new BadCopyException(Fault.WRONG_OBJECT);
     }
@@ -118,9 +125,13 @@ public final class Seals {
     return text.startsWith(DOWNLOAD) ? text.substring(DOWNLOAD.length()) : text;
   }
 
+  /** Its signatures were checked before it was stored, but the group may have changed since. */
   private Optional<Sealed> read(String text) {
     try {
-      return Optional.of(open(Json.read(text.getBytes(UTF_8), Seal.class)));
+      return Optional.of(
+          open(
+              Json.read(text.getBytes(UTF_8), Seal.class),
+              one -> member.identify(one.certificate())));
     } catch (IOException e) {
       return Optional.empty();
     }
