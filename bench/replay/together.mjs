@@ -1,10 +1,13 @@
 // A class: light clients, each with an agent of its own, open the same pages at the same moment.
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
 import { interleave, median, number, ratios, spread } from "../lib/figures.mjs";
 import { directTransport, loadPage, proxiedTransport } from "./client.mjs";
 import { formGroup } from "./group.mjs";
 import { cpuSeconds } from "./user.mjs";
 
 const REASONS_SHOWN = 8;
+const FAILURES_SHOWN = 5;
 
 async function lesson(web, transports) {
   web.sent.clear();
@@ -15,7 +18,7 @@ async function lesson(web, transports) {
     return files;
   };
   const files = (await Promise.all(transports.map(browse))).flat();
-  for (const { url, error } of files.filter((file) => file.error)) {
+  for (const { url, error } of files.filter((file) => file.error).slice(0, FAILURES_SHOWN)) {
     console.error(`  failed on ${url.slice(0, 200)}: ${error}`);
   }
   return { files, seconds: (performance.now() - began) / 1000, bytes: web.sent.get(web.page) };
@@ -42,6 +45,9 @@ export async function together(web, options) {
   const set = [...options.set, ["proxy.debug_headers", "true"]];
   const agents = (await formGroup(web, { ...options, set })).map(({ agent }) => agent);
   const pids = agents.map(({ pid }) => pid);
+  // The origin and the clients are one thread here, which hundreds of the agents' would starve.
+  const threads = pids.flatMap((pid) => fs.readdirSync(`/proc/${pid}/task`));
+  spawnSync("renice", ["-n", "19", "-p", ...threads]);
   const proxied = await Promise.all(agents.map((agent) => proxiedTransport(agent)));
   const { direct, ours } = await interleave(options.rounds, {
     direct: () =>
@@ -54,7 +60,7 @@ export async function together(web, options) {
       const before = cpuSeconds(pids);
       const result = await lesson(web, proxied);
       console.log(
-        `${number(result.seconds)} s, with ${number(cpuSeconds(pids) - before)} s of the agents' CPU: ${reasons(result.files)}`,
+        `${number(result.seconds)} s, with ${number(cpuSeconds(pids) - before)} s of the agents' CPU and ${number(result.bytes / 1e6)} MB on the link: ${reasons(result.files)}`,
       );
       return result;
     },
