@@ -47,13 +47,15 @@ public final class Groups {
   /** Starts a new group, of which this user is the founder, in place of any other. */
   public GroupCode create() throws IOException {
     requireUnlocked();
+    Members.forget(folders);
     return file.found(Member.nodeId(folders.keys()));
   }
 
   public void join(GroupCode code) throws IOException {
     requireUnlocked();
-    // A founder who enters their own code again stays the founder.
-    if (!isFounderOf(code)) {
+    // Whoever enters the same code again keeps the roster, and a founder stays one.
+    if (!isIn(code)) {
+      Members.forget(folders);
       file.save(code);
     }
   }
@@ -76,9 +78,9 @@ public final class Groups {
         InstantSource.system());
   }
 
-  private boolean isFounderOf(GroupCode code) {
+  private boolean isIn(GroupCode code) {
     try {
-      return file.founding().flatMap(code::founder).isPresent();
+      return file.read().filter(code::equals).isPresent();
     } catch (IOException damaged) {
       return false;
     }
