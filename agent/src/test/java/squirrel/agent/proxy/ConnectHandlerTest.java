@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.Arrays;
@@ -14,6 +16,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import squirrel.agent.http.Url;
 import squirrel.agent.testing.ProxyClient;
 import squirrel.agent.testing.ProxyClient.Got;
 import squirrel.agent.testing.RawOrigin;
@@ -66,6 +69,18 @@ class ConnectHandlerTest extends RigTest {
       assertThat(rig.tool().get(repository.https("/")).cacheStatus()).startsWith("squirrel");
       assertThat(rig.pinning(rig.browserPort().port()).get(repository.https("/")).status())
           .isEqualTo(404);
+    }
+  }
+
+  @Test
+  void aBrowsersConnectReachesTheOriginBeforeAnyRequest() throws IOException {
+    try (var server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+        var unused =
+            rig.browser().tunnel(new Url("https", TestOrigin.HOST, server.getLocalPort(), "/"))) {
+      server.setSoTimeout(60_000);
+      try (Socket early = server.accept()) {
+        assertThat(early.getInputStream().read()).as("a TLS handshake's first byte").isEqualTo(22);
+      }
     }
   }
 

@@ -26,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import squirrel.agent.http.Bodies;
 import squirrel.agent.http.Body;
 import squirrel.agent.http.Provenance;
 import squirrel.protocol.id.Digest;
@@ -81,6 +82,17 @@ class StoreTest {
       assertThat(store.stats().memoryBytes()).isZero();
       assertThat(get(store, "a")).isEqualTo(bytes(10 * KB, 1));
       assertThat(store.stats().memoryBytes()).isPositive();
+    }
+  }
+
+  @Test
+  void aBodyThatIsReadOnceForAnotherMemberTakesNoMemory() throws IOException {
+    try (Store store = open(folder, ROOMY)) {
+      Entry entry = put(store, head("a"), bytes(10 * KB, 1));
+
+      assertThat(Bodies.readAll(store.openOnce(entry, 0, entry.length()), 10 * KB))
+          .isEqualTo(bytes(10 * KB, 1));
+      assertThat(store.stats().memoryBytes()).isZero();
     }
   }
 
