@@ -72,6 +72,11 @@ public record Url(String scheme, String host, int port, String target) {
     return port == defaultPort(scheme) ? host : host + ":" + port;
   }
 
+  /** The scheme and the authority, as in an Origin header. */
+  public String origin() {
+    return scheme + "://" + authority();
+  }
+
   public String path() {
     int mark = target.indexOf('?');
     return mark < 0 ? target : target.substring(0, mark);
@@ -85,7 +90,7 @@ public record Url(String scheme, String host, int port, String target) {
 
   /** The whole URL. Its query may be a secret: never log it. */
   public String full() {
-    return scheme + "://" + authority() + target;
+    return origin() + target;
   }
 
   public ObjectKey key() {
@@ -95,6 +100,6 @@ public record Url(String scheme, String host, int port, String target) {
   /** The URL without its query, safe for logs. */
   @Override
   public String toString() {
-    return scheme + "://" + authority() + path();
+    return origin() + path();
   }
 }

@@ -33,7 +33,7 @@ record OriginRoute(
    * it.
    */
   String prefix(Url url) {
-    return upstream == null || tunnelled ? "" : url.scheme() + "://" + url.authority();
+    return upstream == null || tunnelled ? "" : url.origin();
   }
 
   /** The headers to send: the client's end-to-end ones, and an upstream proxy's login. */

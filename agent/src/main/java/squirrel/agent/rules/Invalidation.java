@@ -44,7 +44,7 @@ public final class Invalidation {
 
   /** {@link URI} comes last, since it refuses characters that real URLs have. */
   private static String absolute(Url base, String reference) {
-    String root = base.scheme() + "://" + base.authority();
+    String root = base.origin();
     if (reference.startsWith("http://") || reference.startsWith("https://")) {
       return reference;
     } else if (reference.startsWith("//")) {

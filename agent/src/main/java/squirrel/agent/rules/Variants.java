@@ -87,7 +87,7 @@ public final class Variants {
     Url url = head.url();
     return head.provenance().shared()
         && url != null
-        && (url.scheme() + "://" + url.authority()).equals(client.get(HttpHeader.ORIGIN));
+        && url.origin().equals(client.get(HttpHeader.ORIGIN));
   }
 
   private static boolean acceptsCodings(HttpFields request, HttpFields response) {

@@ -70,22 +70,20 @@ public final class Gateway implements Fetcher {
       Outcome outcome = Outcome.forwarded(Outcome.Forward.BYPASS, ShareReason.NOT_STATIC);
       return new Answer(reply.status(), reply.headers(), reply.body(), outcome, true);
     }
-    Call seen =
-        group == null || chosen != null
-            ? call
-            : Ways.withoutCookies(call, sites.get()).orElse(call);
+
     if (retries.isRetry(call, clock.instant())) {
       // The bytes failed the tool's checksum, though their validators may well be right.
       cache.invalidate(call.url().key());
       negativeCache.changed(call.url().key());
     }
-    Optional<Answer> part =
-        group == null || chosen != null ? Optional.empty() : group.ranges().answer(call);
-    Answer answer =
-        part.isPresent()
-            ? part.get()
-            : cache.serve(seen, chosen == null ? source(call, seen, group) : chosen);
-    if (group != null && !HttpMethod.GET.is(call.method())) {
+    if (group == null || chosen != null) {
+      return deliver(
+          call, group, cache.serve(call, chosen == null ? source(call, call, null) : chosen));
+    }
+    Call seen = Ways.withoutCookies(call, sites.get()).orElse(call);
+    Optional<Answer> part = group.ranges().answer(call);
+    Answer answer = part.isPresent() ? part.get() : cache.serve(seen, source(call, seen, group));
+    if (!HttpMethod.GET.is(call.method())) {
       Invalidation.targets(call, answer.status(), answer.headers())
           .forEach(url -> negativeCache.changed(url.key()));
     }

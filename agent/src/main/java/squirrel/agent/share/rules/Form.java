@@ -158,8 +158,7 @@ public record Form(
   }
 
   static boolean isSameOrigin(Call call) {
-    return (call.url().scheme() + "://" + call.url().authority())
-        .equals(call.headers().get(HttpHeader.ORIGIN));
+    return call.url().origin().equals(call.headers().get(HttpHeader.ORIGIN));
   }
 
   /** The media types that a request's Accept names in full. */

@@ -130,7 +130,7 @@ public final class Shareability {
    * As {@link #echoes(HttpFields, HttpFields)}; but a site's own name tells nothing of the user.
    */
   public static boolean echoes(Call call, HttpFields response) {
-    String own = call.url().scheme() + "://" + call.url().authority();
+    String own = call.url().origin();
     HttpFields.Mutable personal = HttpFields.build();
     call.headers().stream()
         .filter(field -> !own.equals(field.getValue()) && !(own + "/").equals(field.getValue()))

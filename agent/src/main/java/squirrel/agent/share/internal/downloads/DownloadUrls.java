@@ -75,7 +75,7 @@ public final class DownloadUrls {
     String path = url.path();
     int end = Math.max(path.lastIndexOf("/blobs/"), path.lastIndexOf("/manifests/"));
     end = end < 0 ? path.indexOf('/', 1) : end;
-    return url.scheme() + "://" + url.authority() + (end < 0 ? "" : path.substring(0, end));
+    return url.origin() + (end < 0 ? "" : path.substring(0, end));
   }
 
   private static Optional<Digest> digest(Pattern shape, int group, Url url) {

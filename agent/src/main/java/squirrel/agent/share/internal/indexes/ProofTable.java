@@ -43,7 +43,7 @@ final class ProofTable {
 
   private static long nameOf(Url server, String path) {
     String plain = path.replace("/./", "/");
-    return NAMES.hashString(server.scheme() + "://" + server.authority() + plain, UTF_8).asLong();
+    return NAMES.hashString(server.origin() + plain, UTF_8).asLong();
   }
 
   static String decoded(String path) {

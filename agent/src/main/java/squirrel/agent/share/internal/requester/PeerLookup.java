@@ -244,40 +244,8 @@ public final class PeerLookup implements SpreadTechnique.Search {
     if (named == null || wanted.stale() != null || wanted.demand() == Demand.RELOAD) {
       return Optional.empty();
     }
-    for (Peer holder : named.peers()) {
-      try {
-        Optional<PeerCopy> copy =
-            tried.contains(holder.id()) ? Optional.empty() : staleCopyAt(holder, named);
-        if (copy.isPresent()) {
-          return copy;
-        }
-      } catch (IOException e) {
-        LOG.debug("Member {} gave no stale copy: {}", holder.id(), e.toString());
-      }
-    }
-    return Optional.empty();
-  }
-
-  private Optional<PeerCopy> staleCopyAt(Peer holder, Note.Holders named) throws IOException {
-    if (link.isSelf(holder)) {
-      Entry own = copies.find(want.key(), want.form()).orElse(null);
-      return own == null
-          ? Optional.empty()
-          : Optional.of(sealVerifier.ofStored(own, Note.Obtained.HELD));
-    }
-    Getting getting = new Getting(want.withoutUrl(), named.version(), 0);
-    PeerReply reply = wanted.name().callHolder(link, holder, Op.GET, getting, budget);
-    Optional<PeerCopy> copy = Optional.empty();
-    try {
-      copy = sealVerifier.receive(reply.answer(), reply, want).filter(one -> one.sealed() != null);
-      return copy;
-    } catch (BadCopyException e) {
-      throw conduct.refuse(e, holder.id());
-    } finally {
-      if (copy.isEmpty()) {
-        reply.close();
-      }
-    }
+    return new StaleCopies(link, conduct, copies, sealVerifier)
+        .from(named, tried, wanted.name(), want, budget);
   }
 
   private Optional<Found> ask(Route route, Want listed) throws IOException {
