@@ -13,13 +13,13 @@ final class ReceiveWindow {
   /**
    * A new stream has not shown yet that it is read, so it gets the smaller share of what is free.
    */
-  private static final int SHARE_AT_FIRST = 14;
+  private static final int SHARE_AT_FIRST = 10;
 
   private static final int SHARE_ONCE_READ = 3;
 
   /** The bytes that streams may borrow. */
   static final class Budget {
-    static final int BYTES = 14 << 20;
+    static final int BYTES = 10 << 20;
     private int free = BYTES;
 
     private synchronized int exchange(int returned, int share, int most) {
