@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeoutException;
@@ -28,6 +29,9 @@ final class Http1Connection extends AbstractConnection implements OriginConnecti
   /** TLS gives a record at a time, and needs room for a whole one. */
   private static final int RECORD_BYTES = 17 * 1024;
 
+  /** No server gives up on a connection this soon. */
+  static final Duration SURELY_OPEN = Duration.ofSeconds(1);
+
   private final CompletableFuture<@Nullable Void> closed = new CompletableFuture<>();
   private final Callback readable =
       Callback.from(Callback.InvocationType.NON_BLOCKING, this::onFillable, failure -> onLost());
@@ -36,6 +40,7 @@ final class Http1Connection extends AbstractConnection implements OriginConnecti
   private final ByteBufferPool buffers;
   private volatile @Nullable Exchange current;
   private volatile boolean retired;
+  private final long opened = System.nanoTime();
   private boolean used;
 
   Http1Connection(
@@ -70,12 +75,13 @@ final class Http1Connection extends AbstractConnection implements OriginConnecti
     var exchange = new Exchange(attempt.waiter, done);
     try {
       boolean first = begin(exchange);
+      boolean wasIdle = !first || hasWaited();
       attempt.waiter.connectedFrom(network.getLocalSocketAddress());
       exchange.write(attempt);
       var reader = new ResponseReader(exchange, attempt.call);
       ResponseHead head = reader.head(false, first);
       // Some servers say 408 as they close an idle connection.
-      if (!first
+      if (wasIdle
           && head.status() == HttpStatus.REQUEST_TIMEOUT_408
           && RetryPolicy.isSafe(attempt.call)) {
         throw new OriginException(Failure.CUT_OFF, route.host(), "408 on an idle connection");
@@ -90,12 +96,17 @@ final class Http1Connection extends AbstractConnection implements OriginConnecti
   /** Returns whether this is the connection's first request. */
   private synchronized boolean begin(Exchange exchange) throws OriginException {
     boolean first = !used;
-    if (used && (retired || !isQuiet())) {
+    if ((used || hasWaited()) && (retired || !isQuiet())) {
       throw new OriginException(Failure.CUT_OFF, OriginException.Stage.REFUSED, route.host(), null);
     }
     used = true;
     current = exchange;
     return first;
+  }
+
+  /** One that was opened ahead of its first request has been idle too. */
+  private boolean hasWaited() {
+    return System.nanoTime() - opened > SURELY_OPEN.toNanos();
   }
 
   /** Whether the connection is open, and nothing has come that nobody asked for. */

@@ -2,7 +2,6 @@ package squirrel.agent.origin;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
@@ -39,8 +38,8 @@ final class OriginPool {
   private static final Duration WAIT_IN_A_CROWD = Duration.ofMillis(200);
   private static final Duration LONGEST_WAIT = Duration.ofMillis(600);
 
-  /** No server closes a connection this soon, so a request that cannot be repeated may take it. */
-  private static final long SURELY_OPEN = SECONDS.toNanos(1);
+  /** A request that cannot be repeated takes only a connection that has been idle for less. */
+  private static final long SURELY_OPEN = Http1Connection.SURELY_OPEN.toNanos();
 
   /** The least that a server should allow (RFC 9113, section 6.5.2). */
   private static final int EXPECTED_STREAMS = 100;

@@ -9,6 +9,7 @@ import static squirrel.agent.testing.TestOrigin.fields;
 
 import com.google.common.base.Throwables;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.net.UnknownHostException;
@@ -23,6 +24,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import javax.net.ssl.SSLSocket;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
@@ -77,6 +79,43 @@ class OriginClientTest {
 
   private Url url(boolean secure, String target) {
     return secure ? origin.https(target) : origin.http(target);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aConnectionThatTheServerGaveUpOnBeforeItsFirstRequestIsReplaced(boolean crossing)
+      throws Exception {
+    try (var listener =
+        TestCa.shared()
+            .serverContext(TestOrigin.HOST)
+            .getServerSocketFactory()
+            .createServerSocket(0, 2, InetAddress.getLoopbackAddress())) {
+      var served =
+          CompletableFuture.runAsync(
+              () -> {
+                try (Socket early = listener.accept()) {
+                  ((SSLSocket) early).startHandshake();
+                  if (crossing) {
+                    RawOrigin.readHead(early);
+                  }
+                  RawOrigin.write(
+                      early,
+                      "HTTP/1.1 408 Timeout\r\nConnection: close\r\nContent-Length: 0\r\n\r\n");
+                  try (Socket second = listener.accept()) {
+                    RawOrigin.readHead(second);
+                    RawOrigin.write(second, "HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok");
+                  }
+                } catch (IOException e) {
+                  throw new UncheckedIOException(e);
+                }
+              });
+      Url url = new Url("https", TestOrigin.HOST, listener.getLocalPort(), "/");
+      client.handshake(url, Client.TOOL);
+      Thread.sleep(Http1Connection.SURELY_OPEN.toMillis() + 50);
+
+      assertThat(text(client.fetch(get(url)))).isEqualTo("ok");
+      served.join();
+    }
   }
 
   @ParameterizedTest
