@@ -21,7 +21,6 @@ import squirrel.agent.config.Version;
 import squirrel.agent.control.AgentLock;
 import squirrel.agent.control.ControlHandler;
 import squirrel.agent.control.ControlServer;
-import squirrel.agent.keys.internal.NativeCurves;
 import squirrel.agent.logging.Logs;
 
 /** One user's running agent. */
@@ -69,7 +68,7 @@ public final class Agent implements AutoCloseable {
     try {
       var agent =
           new Agent(folders, environment, new UsageTracker(!onDemand, clock), clock, closer);
-      agent.beginChores(folders);
+      agent.beginChores();
       return Optional.of(agent);
     } catch (IOException | RuntimeException e) {
       closer.close();
@@ -163,9 +162,9 @@ public final class Agent implements AutoCloseable {
     return Map.of();
   }
 
-  private void beginChores(Folders folders) {
+  private void beginChores() {
     later(parts.origin()::warmUp);
-    later(() -> NativeCurves.install(folders.state()));
+
     later(parts.trust()::repair);
     every(TICK_MILLIS, this::tick);
 

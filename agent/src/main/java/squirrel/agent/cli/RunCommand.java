@@ -12,6 +12,7 @@ import picocli.CommandLine.Option;
 import squirrel.agent.app.Agent;
 import squirrel.agent.config.Folders;
 import squirrel.agent.control.ControlClient;
+import squirrel.agent.keys.internal.NativeCurves;
 import squirrel.agent.logging.Logs;
 import squirrel.agent.os.internal.Posix;
 
@@ -38,7 +39,7 @@ final class RunCommand implements Callable<Integer> {
                   .error("Thread {} failed", thread.getName(), error));
       Optional<Agent> agent = start(folders);
       if (agent.isPresent()) {
-        serve(agent.get());
+        serve(agent.get(), folders);
       }
     }
     return 0;
@@ -69,7 +70,7 @@ final class RunCommand implements Callable<Integer> {
     }
   }
 
-  private static void serve(Agent agent) {
+  private static void serve(Agent agent, Folders folders) {
     Thread onSignal =
         new Thread(
             () -> {
@@ -78,6 +79,7 @@ final class RunCommand implements Callable<Integer> {
               Runtime.getRuntime().halt(0);
             });
     Runtime.getRuntime().addShutdownHook(onSignal);
+    NativeCurves.install(folders.state());
     agent.awaitEnd();
   }
 }

@@ -1,5 +1,8 @@
 package squirrel.agent.keys.internal;
 
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.NoSuchAlgorithmException;
 import java.security.Provider;
@@ -37,11 +40,24 @@ public final class NativeCurves extends Provider {
    */
   public static void install(Path folder) {
     System.setProperty("org.conscrypt.native.workdir", folder.toString());
+    deleteEarlierCopies(folder);
     try {
       Security.insertProviderAt(new NativeCurves(Conscrypt.newProvider()), 1);
     } catch (LinkageError | RuntimeException e) {
       LOG.info(
           "Handshakes will take more CPU time, since Conscrypt did not load: {}", e.toString());
+    }
+  }
+
+  /** Windows cannot delete a library while it is loaded. */
+  private static void deleteEarlierCopies(Path folder) {
+    try (DirectoryStream<Path> earlier =
+        Files.newDirectoryStream(folder, "*conscrypt_openjdk_jni*")) {
+      for (Path file : earlier) {
+        Files.delete(file);
+      }
+    } catch (IOException e) {
+      LOG.debug("An earlier copy of Conscrypt stays: {}", e.toString());
     }
   }
 

@@ -2,6 +2,7 @@ package squirrel.agent.keys.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
@@ -15,7 +16,9 @@ import org.junit.jupiter.api.io.TempDir;
 class NativeCurvesTest {
   @Test
   void itTakesOverTheCurvesAloneAndAgreesWithTheJdk(@TempDir Path folder) throws Exception {
+    Path earlier = Files.createFile(folder.resolve("conscrypt_openjdk_jni-windows-x86_641.dll"));
     NativeCurves.install(folder);
+    assertThat(earlier).doesNotExist();
     KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
     generator.initialize(new ECGenParameterSpec("secp256r1"));
     KeyPair pair = generator.generateKeyPair();
