@@ -98,7 +98,10 @@ function application(log) {
         "access-control-allow-methods": "PUT",
         "access-control-allow-headers": "authorization",
       });
-      if (by === "browser" || url === "/blank") next();
+      // A CONNECT that crosses a step-aside is tunnelled, so the browser's own request may come from
+      // the agent's address. Only what has been through HTTP/2 to the agent has this name in lower case.
+      const isTunnelled = request.rawHeaders.includes("Sec-Fetch-Mode");
+      if (by === "browser" || isTunnelled || url === "/blank") next();
       else if (hostname.endsWith(".wall.test"))
         response.status(403).set("cf-mitigated", "challenge").end();
       else if (hostname.endsWith(".garbled.test"))
