@@ -14,6 +14,7 @@ import java.net.Socket;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import org.eclipse.jetty.http.HttpFields;
 import org.junit.jupiter.api.AutoClose;
@@ -24,7 +25,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import squirrel.agent.http.Url;
 import squirrel.agent.rules.ByteRange;
+import squirrel.agent.share.rules.Form;
+import squirrel.agent.share.wire.Asking;
 import squirrel.agent.share.wire.Note;
+import squirrel.agent.share.wire.Op;
+import squirrel.agent.share.wire.Want;
 import squirrel.agent.testing.ProxyClient;
 import squirrel.agent.testing.RawOrigin;
 import squirrel.agent.testing.TestOrigin;
@@ -172,6 +177,14 @@ class ResumptionTest {
             Rogue.data(out, BODY, CUT);
             // Only now is there a second holder, so the requester cannot have begun with it.
             assertThat(holder.get(url).whole()).isTrue();
+            // It stores and offers its copy after delivering it.
+            Asking finished =
+                new Asking(Want.of(url.key(), Form.PLAIN), Set.of(rogue.id(), requester.id()));
+            TestGroup.soon()
+                .until(
+                    () ->
+                        rogue.call(home.id(), Op.FIND, finished) instanceof Note.Holders named
+                            && named.peers().contains(rogue.peer(holder.id())));
             throw new IOException("dies");
           });
       int before = own.gets(url).size();
