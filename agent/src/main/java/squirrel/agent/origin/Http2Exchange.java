@@ -36,6 +36,7 @@ final class Http2Exchange implements Stream.Listener, Body {
   private final Consumer<Http2Exchange> done;
   private volatile @Nullable Stream stream;
   private volatile long length = -1;
+  private volatile int firstCredit;
   private int lent;
   private boolean wholeRead;
 
@@ -58,9 +59,12 @@ final class Http2Exchange implements Stream.Listener, Body {
         this);
   }
 
+  /** The answer may overtake {@link #opened}, from a server that waits for no credit. */
   @Override
   public void onNewStream(Stream made) {
     stream = made;
+    firstCredit = inbox.firstCredit();
+    flow.allow(made, firstCredit);
   }
 
   private void opened(Stream made) {
@@ -69,7 +73,7 @@ final class Http2Exchange implements Stream.Listener, Body {
       cancel(made);
       return;
     }
-    flow.grant(made, inbox.firstCredit());
+    flow.announce(made, firstCredit);
     if (attempt.upload != null) {
       attempt.upload.start(
           (bytes, sent) ->

@@ -30,8 +30,19 @@ final class Http2FlowControl extends AbstractFlowControlStrategy {
   }
 
   void grant(Stream stream, int credit) {
-    if (credit > 0 && !stream.isRemotelyClosed()) {
+    allow(stream, credit);
+    announce(stream, credit);
+  }
+
+  /** Accepts so many more bytes, without telling the server yet. */
+  void allow(Stream stream, int credit) {
+    if (credit > 0) {
       updateRecvWindow(stream, credit);
+    }
+  }
+
+  void announce(Stream stream, int credit) {
+    if (credit > 0 && !stream.isRemotelyClosed()) {
       sendWindowUpdate(
           stream.getSession(), stream, List.of(new WindowUpdateFrame(stream.getId(), credit)));
     }
