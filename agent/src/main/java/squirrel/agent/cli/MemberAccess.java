@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.time.InstantSource;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Collectors;
 import squirrel.agent.app.Groups;
 import squirrel.agent.config.Folders;
 import squirrel.agent.config.SettingsException;
@@ -24,7 +23,7 @@ record MemberAccess(Folders folders) {
       if (lock == null) {
         return RunningAgent.ask(type, fields);
       }
-      Members members = new Groups(folders, new SettingsFiles(folders).load()).members();
+      Members members = groups().members();
       return Json.MAPPER.valueToTree(
           new MemberRequests(members, Set.of(), InstantSource.system())
               .answer(type, Json.MAPPER.valueToTree(fields)));
@@ -33,16 +32,13 @@ record MemberAccess(Folders folders) {
     }
   }
 
-  /** The group's sites. There are none outside a group, or with an agent of release 0.1.0. */
-  Set<String> offeredSites() {
-    try {
-      return call("group.sites", Map.of())
-          .path("sites")
-          .valueStream()
-          .map(JsonNode::asText)
-          .collect(Collectors.toSet());
-    } catch (IOException none) {
-      return Set.of();
-    }
+  /** The group's sites. An agent writes the roster as it changes, so the file is up to date. */
+  Set<String> offeredSites() throws IOException {
+    Groups groups = groups();
+    return groups.code().isPresent() ? groups.members().roster().sites() : Set.of();
+  }
+
+  private Groups groups() {
+    return new Groups(folders, new SettingsFiles(folders).load());
   }
 }

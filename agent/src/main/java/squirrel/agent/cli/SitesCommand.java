@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -20,19 +21,21 @@ import squirrel.protocol.wire.Json;
     name = "sites",
     description = "List, add or remove the sites that go through Squirrel.",
     synopsisSubcommandLabel = "[COMMAND]")
-final class SitesCommand implements Runnable {
+final class SitesCommand implements Callable<Integer> {
   private static final String SITE = "A host name, or any URL on it.";
 
   private final Folders folders = Folders.ofThisUser();
   private final SettingsFiles files = new SettingsFiles(folders);
 
   @Override
-  public void run() {
+  public Integer call() throws IOException {
     list(false);
+    return 0;
   }
 
   @Command(description = "Print the sites, one to a line.")
-  void list(@Option(names = "--json", description = "Print a JSON array.") boolean json) {
+  void list(@Option(names = "--json", description = "Print a JSON array.") boolean json)
+      throws IOException {
     Set<String> names = listed(offered());
     if (json) {
       System.out.println(Json.MAPPER.valueToTree(names).toPrettyString());
@@ -104,7 +107,7 @@ final class SitesCommand implements Runnable {
     return before;
   }
 
-  private Set<String> offered() {
+  private Set<String> offered() throws IOException {
     return files.load().settings().sites().followGroup()
         ? new MemberAccess(folders).offeredSites()
         : Set.of();

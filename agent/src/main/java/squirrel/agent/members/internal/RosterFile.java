@@ -24,7 +24,7 @@ import squirrel.protocol.wire.Json;
 record RosterFile(Path path, String group) {
   private static final int FORMAT = 1;
 
-  /** What a file holds. The signatures are checked again when it is read. */
+  /** What a file holds. */
   record Saved(int format, String group, @Nullable String founding, List<Signed> signed) {
     Saved {
       requireNonNull(group, "group");
