@@ -61,11 +61,15 @@ final class Space {
 
   /** What the stored entries may take beside the bodies in progress. */
   private long storable() {
-    Capacity capacity = capacity();
-    synchronized (this) {
-      return Math.max(
-          0, Math.min(capacity.size() - writtenOfKnownLength, capacity.diskRoom() - written));
-    }
+    return storable(capacity(), 0);
+  }
+
+  /** {@code unwritten} bytes are counted, but the disk still has them free. */
+  private synchronized long storable(Capacity capacity, long unwritten) {
+    return Math.max(
+        0,
+        Math.min(
+            capacity.size() - writtenOfKnownLength, capacity.diskRoom() - written - unwritten));
   }
 
   /** One body's share. */
@@ -121,11 +125,10 @@ final class Space {
         }
         count(bytes);
       }
-      // These bytes are counted, but the disk still has them free.
-      catalog.trim(
-          () -> Math.min(storable(), Math.max(0, capacity().diskRoom() - written() - bytes)),
-          smallFilesPreferred(capacity),
-          null);
+      // Asking the disk again for every block would slow a download from a member.
+      if (catalog.totals().bytes() > storable(capacity, bytes)) {
+        catalog.trim(() -> storable(capacity(), bytes), smallFilesPreferred(capacity), null);
+      }
     }
 
     /** Evicts for the finished body, which is now among the stored ones. */
