@@ -24,7 +24,7 @@ final class Catalog implements AutoCloseable {
   /** A site that varies on a header with endless values must not make lookups slow. */
   static final int MAX_VARIANTS = 32;
 
-  private static final int HEADS_BYTES = 8 << 20;
+  private static final int HEADS_BYTES = 4 << 20;
   private static final int MAX_ABSENT = 512;
   private static final int EVICTION_BATCH = 16;
   private static final int USES_BATCH = 256;
