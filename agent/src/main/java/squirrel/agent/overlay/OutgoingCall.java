@@ -55,6 +55,7 @@ final class OutgoingCall extends InputStream {
 
   OutgoingCall(
       PeerConnection link,
+      Bursts bursts,
       Peer to,
       String op,
       CallTimeouts patience,
@@ -64,7 +65,7 @@ final class OutgoingCall extends InputStream {
     this.to = to;
     this.op = op;
     this.failed = failed;
-    liveness = new LivenessMonitor(link);
+    liveness = new LivenessMonitor(link, bursts);
   }
 
   /** Sends the request once the link is up, and waits for the first of the reply. */

@@ -314,6 +314,7 @@ public final class Overlay implements AutoCloseable {
     }
     Peer known = ring.view().get(from.peer().id());
     if (known != null) {
+      client.calledBy(known);
       twins.compareAddresses(from.peer(), known);
     }
     if (op.equals(CallHead.RING)) {

@@ -3,12 +3,14 @@ package squirrel.agent.overlay;
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkState;
 
+import com.google.common.base.Ticker;
 import com.google.common.net.HostAndPort;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -39,6 +41,7 @@ final class PeerClient implements AutoCloseable {
 
   private final HTTP2Client client = new HTTP2Client();
   private final Map<String, PeerConnection> links = new ConcurrentHashMap<>();
+  private final Bursts bursts = new Bursts(Ticker.systemTicker());
   private final SslContextFactory.Client tls;
   private final Supplier<Binding> binding;
   private final BooleanSupplier callable;
@@ -95,7 +98,8 @@ final class PeerClient implements AutoCloseable {
         "a request may have %s bytes, not %s",
         CallHead.MAX_REQUEST_BYTES,
         request.length);
-    OutgoingCall call = new OutgoingCall(link(to.host(), to.port()), to, op, patience, failed);
+    OutgoingCall call =
+        new OutgoingCall(link(to.host(), to.port()), bursts, to, op, patience, failed);
     call.start(
         local ->
             new CallHead(
@@ -120,10 +124,18 @@ final class PeerClient implements AutoCloseable {
    * still being made is left to finish.
    */
   void hangUp(Peer peer) {
-    PeerConnection link = links.get(HostAndPort.fromParts(peer.host(), peer.port()).toString());
-    if (link != null && link.id().isPresent()) {
-      drop(link);
-    }
+    provedLink(peer).ifPresent(this::drop);
+  }
+
+  /** A peer that calls is there, however late its replies are. */
+  void calledBy(Peer peer) {
+    provedLink(peer).ifPresent(PeerConnection::noteHeard);
+  }
+
+  private Optional<PeerConnection> provedLink(Peer peer) {
+    return Optional.ofNullable(
+            links.get(HostAndPort.fromParts(peer.host(), peer.port()).toString()))
+        .filter(link -> link.id().isPresent());
   }
 
   void hangUpAll() {

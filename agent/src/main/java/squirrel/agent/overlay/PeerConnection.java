@@ -22,8 +22,6 @@ import squirrel.protocol.id.NodeId;
  * One outgoing connection, from the moment that it is dialled. All calls to its address share it.
  */
 final class PeerConnection implements Session.Listener {
-  private static final long PING_GAP_NANOS = MILLISECONDS.toNanos(10);
-
   /** A connection whose other end has proved {@code id}. */
   record Proved(Session session, NodeId id) {}
 
@@ -34,6 +32,7 @@ final class PeerConnection implements Session.Listener {
   private final Consumer<PeerConnection> broke;
   private volatile @Nullable Proved open;
   private volatile long lastUsed = System.nanoTime();
+  private volatile long lastHeard = System.nanoTime() - Bursts.PAUSE_NANOS;
   private volatile long lastPinged = System.nanoTime();
 
   /** {@code broke} runs if the connection fails or the other end closes it. */
@@ -88,10 +87,20 @@ final class PeerConnection implements Session.Listener {
     }
   }
 
-  void ping() {
+  void noteHeard() {
+    lastHeard = System.nanoTime();
+  }
+
+  /** Since the peer last called, or a call that waited saw a sign of life. */
+  long quietNanos() {
+    return System.nanoTime() - lastHeard;
+  }
+
+  /** Pings, unless another call has within {@code gapNanos}. */
+  void ping(long gapNanos) {
     Proved now = open;
     long time = System.nanoTime();
-    if (now != null && time - lastPinged > PING_GAP_NANOS) {
+    if (now != null && time - lastPinged > gapNanos) {
       lastPinged = time;
       now.session().ping(new PingFrame(false), Callback.NOOP);
     }

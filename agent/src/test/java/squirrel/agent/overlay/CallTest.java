@@ -17,9 +17,14 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -178,6 +183,38 @@ class CallTest {
       assertThatThrownBy(() -> caller.overlay.call(home.peer(), "get", NOTHING, budget))
           .isInstanceOf(PeerSilentException.class)
           .hasMessageContaining("no time is left");
+    }
+  }
+
+  @Test
+  void aPeerThatPausesInABurstIsWaitedFor() throws Exception {
+    Duration patience = Duration.ofMillis(500);
+    var arrived = new CountDownLatch(Bursts.CALLS);
+    var finish = new CountDownLatch(1);
+    ExecutorService threads = Executors.newCachedThreadPool();
+    try (TestNode busy = TestNode.start(group);
+        Valve valve = new Valve(home.peer())) {
+      busy.call(valve.peer(), "echo", NOTHING);
+      home.service =
+          (from, op, request, reply) -> {
+            arrived.countDown();
+            Uninterruptibles.awaitUninterruptibly(finish);
+            reply.write(7);
+          };
+      Callable<Integer> call =
+          () -> busy.overlay.call(valve.peer(), "get", NOTHING, Budget.of(patience)).read();
+      List<Future<Integer>> calls =
+          Stream.generate(() -> threads.submit(call)).limit(Bursts.CALLS).toList();
+      arrived.await();
+      valve.freeze();
+      finish.countDown();
+      Uninterruptibles.sleepUninterruptibly(patience.multipliedBy(2));
+      valve.thaw();
+
+      assertThat(calls).extracting(Future::get).containsOnly(7);
+    } finally {
+      finish.countDown();
+      threads.shutdownNow();
     }
   }
 

@@ -1,5 +1,6 @@
 package squirrel.agent.share.wire;
 
+import com.google.common.collect.Comparators;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -32,6 +33,8 @@ public final class Link {
   /** A member whose connection is alive gets this many budgets to say anything at all. */
   private static final int FIRST_NOTE_BUDGETS = 4;
 
+  private static final Duration LEAST_BACKGROUND_PATIENCE = Duration.ofSeconds(2);
+
   private final Overlay overlay;
   private final PeerService local;
   private final Supplier<Duration> patience;
@@ -63,6 +66,11 @@ public final class Link {
   /** The silence that one request may spend on all members together. */
   public Budget budget() {
     return Budget.of(patience.get());
+  }
+
+  /** For calls that no request waits for, and whose loss would cost the group later fetches. */
+  public Budget patientBudget() {
+    return Budget.of(Comparators.max(patience.get(), LEAST_BACKGROUND_PATIENCE));
   }
 
   public Peer home(ObjectKey key, Budget budget) throws IOException {
@@ -101,7 +109,7 @@ public final class Link {
   /** The same, to a given member. */
   public void tell(Peer member, Op op, Object message) {
     try {
-      call(member, op, message, budget());
+      call(member, op, message, patientBudget());
     } catch (IOException e) {
       LOG.debug("Member {} did not take {}: {}", member.id(), op, e.toString());
     }

@@ -223,10 +223,10 @@ public final class OfferPublisher {
   public boolean send(Peer home, List<Offer> offers, boolean leaving, boolean complete) {
     try {
       for (List<Offer> batch : Lists.partition(offers, Offers.MAX_OFFERS)) {
-        link.call(home, Op.OFFER, new Offers(batch, leaving, false), link.budget());
+        link.call(home, Op.OFFER, new Offers(batch, leaving, false), link.patientBudget());
       }
       if (complete) {
-        link.call(home, Op.OFFER, new Offers(List.of(), false, true), link.budget());
+        link.call(home, Op.OFFER, new Offers(List.of(), false, true), link.patientBudget());
       }
       return true;
     } catch (IOException e) {

@@ -125,7 +125,8 @@ public final class Replicator {
     take(
         holder,
         offer,
-        want -> link.open(holder, Op.GET, new Getting(want, offer.version(), 0), link.budget()));
+        want ->
+            link.open(holder, Op.GET, new Getting(want, offer.version(), 0), link.patientBudget()));
   }
 
   private void take(Peer holder, Offer offer, ReplyOpener delivery) {

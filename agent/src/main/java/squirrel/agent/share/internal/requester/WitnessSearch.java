@@ -113,7 +113,8 @@ public final class WitnessSearch {
                     .limit(Note.Witnessed.MAX_STATEMENTS)
                     .toList();
             others(holders.stream())
-                .forEach(holder -> store.add(entry, call(holder, mine, true, link.budget())));
+                .forEach(
+                    holder -> store.add(entry, call(holder, mine, true, link.patientBudget())));
           });
     }
   }
