@@ -71,6 +71,8 @@ const measures = [
   ["resident KB", "resident", result.usage],
   ["live heap KB", "heap", result.heaps],
 ];
+/** A page opens a hundred sockets, so only the moments between pages show a leak. */
+const quantileOf = (field) => (field === "sockets" ? 0.1 : 0.5);
 for (const [label, field, series] of minutes >= SHORTEST_TREND_MINUTES ? measures : []) {
   // The first quarter is warm-up.
   const quarters = [1, 2, 3].map((quarter) => {
@@ -78,10 +80,12 @@ for (const [label, field, series] of minutes >= SHORTEST_TREND_MINUTES ? measure
     const samples = series.slice(quarter * length, (quarter + 1) * length).flat();
     return quantile(
       samples.map((sample) => sample[field]),
-      0.5,
+      quantileOf(field),
     );
   });
-  console.log(`${label.padEnd(16)}${quarters.join(", ")} (medians of the last three quarters)`);
+  console.log(
+    `${label.padEnd(16)}${quarters.join(", ")} (quantile ${quantileOf(field)} of the last three quarters)`,
+  );
   if (quarters[2] > quarters[0] * GROWTH_ALLOWED) problems.push(`${label} grew`);
 }
 for (const problem of problems) console.error(problem);
