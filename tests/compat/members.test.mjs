@@ -118,13 +118,18 @@ test("a keeper approves, closes, offers a site and removes, beside a member on 0
     },
   );
 
-  await t.test("a site is not added while a damaged roster hides whether it is the group's", async () => {
-    const settings = fs.readFileSync(founder.configFile, "utf8");
-    const roster = fs.readdirSync(founder.home, { recursive: true }).find((name) => name.endsWith("roster.json"));
-    fs.writeFileSync(path.join(founder.home, roster), "{");
-    const refused = await founder.cli("sites", "add", "late.test");
-    assert.equal(refused.code, 1);
-    assert.match(refused.stderr, /roster\.json is damaged/);
-    assert.equal(fs.readFileSync(founder.configFile, "utf8"), settings);
-  });
+  await t.test(
+    "a site is not added while a damaged roster hides whether it is the group's",
+    async () => {
+      const settings = fs.readFileSync(founder.configFile, "utf8");
+      const roster = fs
+        .readdirSync(founder.home, { recursive: true })
+        .find((name) => name.endsWith("roster.json"));
+      fs.writeFileSync(path.join(founder.home, roster), "{");
+      const refused = await founder.cli("sites", "add", "late.test");
+      assert.equal(refused.code, 1);
+      assert.match(refused.stderr, /roster\.json is damaged/);
+      assert.equal(fs.readFileSync(founder.configFile, "utf8"), settings);
+    },
+  );
 });

@@ -12,6 +12,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import squirrel.agent.http.Call;
 import squirrel.agent.http.Url;
+import squirrel.agent.http.internal.MediaType;
 
 /**
  * Recognises a success that is plainly not the file that was asked for: the page of a captive
@@ -42,7 +43,7 @@ public final class Substitutes {
     if (!call.release() || !HttpStatus.isSuccess(status)) {
       return false;
     }
-    String type = typeOf(response);
+    String type = MediaType.of(response);
     String ending = endingOf(call.url());
     // text/plain says nothing: it is what many servers call every file that they do not know.
     return PAGE_TYPES.contains(type)
@@ -55,7 +56,7 @@ public final class Substitutes {
 
   /** Whether a page came where the URL or the request names another kind of file. */
   public static boolean isPageForFile(Call call, HttpFields response) {
-    if (!PAGE_TYPES.contains(typeOf(response))) {
+    if (!PAGE_TYPES.contains(MediaType.of(response))) {
       return false;
     }
     return !PAGE_DESTINATIONS.contains(Strings.nullToEmpty(call.headers().get("Sec-Fetch-Dest")))
@@ -72,12 +73,6 @@ public final class Substitutes {
   /** A blob named by its digest has no ending, and may hold anything. */
   private static boolean isArchive(String ending) {
     return !Set.of("", "pom", "module", "json").contains(ending);
-  }
-
-  private static String typeOf(HttpFields response) {
-    String type = Strings.nullToEmpty(response.get(HttpHeader.CONTENT_TYPE));
-    int semicolon = type.indexOf(';');
-    return Ascii.toLowerCase((semicolon < 0 ? type : type.substring(0, semicolon)).strip());
   }
 
   private static String nameOf(Url url) {

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.google.common.base.Ascii;
-import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
@@ -21,6 +20,7 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
 import squirrel.agent.http.Call;
+import squirrel.agent.http.internal.MediaType;
 import squirrel.agent.rules.Encodings;
 import squirrel.agent.rules.FieldLists;
 import squirrel.agent.rules.Variants;
@@ -165,18 +165,9 @@ public record Form(
   static Set<String> namedTypes(HttpFields request) {
     return FieldLists.members(request, "Accept").stream()
         .filter(member -> !REFUSED.matcher(member).find())
-        .map(Form::bareType)
+        .map(MediaType::bare)
         .filter(type -> !type.endsWith("*"))
         .collect(toImmutableSet());
-  }
-
-  static String typeOf(HttpFields response) {
-    return bareType(Strings.nullToEmpty(response.get(HttpHeader.CONTENT_TYPE)));
-  }
-
-  private static String bareType(String value) {
-    int end = value.indexOf(';');
-    return Ascii.toLowerCase((end < 0 ? value : value.substring(0, end)).strip());
   }
 
   /** What must be in {@link #also} for a client of this class to use a response. */
@@ -186,8 +177,8 @@ public record Form(
     if (origin && !response.getValuesList("Access-Control-Allow-Origin").equals(List.of("*"))) {
       needs.add(SAME_ORIGIN);
     }
-    if (RARE_TYPES.contains(typeOf(response)) && Varies.of(response).accept()) {
-      needs.add(typeOf(response));
+    if (RARE_TYPES.contains(MediaType.of(response)) && Varies.of(response).accept()) {
+      needs.add(MediaType.of(response));
     }
     return needs;
   }

@@ -13,6 +13,7 @@ import org.eclipse.jetty.http.HttpStatus;
 import squirrel.agent.http.Call;
 import squirrel.agent.http.Provenance;
 import squirrel.agent.http.Url;
+import squirrel.agent.http.internal.MediaType;
 import squirrel.agent.http.internal.RequestKind;
 import squirrel.agent.rules.CacheControl;
 import squirrel.agent.rules.Freshness;
@@ -121,7 +122,7 @@ public final class Shareability {
 
   /** Whether a response is of a kind that a request with cookies may share. */
   public static boolean isStatic(Call call, HttpFields response) {
-    String type = Form.typeOf(response);
+    String type = MediaType.of(response);
     return !NEVER_STATIC.matcher(type).matches()
         && (RequestKind.of(call).isStatic() || STATIC.matcher(type).matches());
   }
@@ -142,7 +143,7 @@ public final class Shareability {
    * If the client named the type that it got, whether all who may be given the copy name it too.
    */
   private static boolean classNamesType(Call call, Form form, HttpFields response) {
-    String type = Form.typeOf(response);
+    String type = MediaType.of(response);
     boolean images = form.accept() == Form.Accept.WEBP || form.accept() == Form.Accept.AVIF;
     return !Form.namedTypes(call.headers()).contains(type)
         || Form.namedTypes(form.headers()).contains(type)

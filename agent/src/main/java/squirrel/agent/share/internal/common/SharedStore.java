@@ -43,19 +43,17 @@ import squirrel.protocol.spread.ChunkList;
 public final class SharedStore {
   private static final int MAX_SIGNED = 512 << 10;
 
-  private record Version(ObjectKey key, String variant, Digest digest, long received) {}
-
   private final Supplier<Settings> settings;
   private final Store store;
   private final InstantSource clock;
   private final Conduct conduct;
   private final Seals seals;
   private final ChunkLists chunkLists;
-  private final Cache<Version, Sealed> signed =
+  private final Cache<CopyVersion, Sealed> signed =
       Caffeine.newBuilder()
           .executor(Runnable::run)
           .maximumWeight(MAX_SIGNED)
-          .weigher((Version version, Sealed made) -> 2 * made.seal().statement().length + 1024)
+          .weigher((CopyVersion version, Sealed made) -> 2 * made.seal().statement().length + 1024)
           .build();
 
   public SharedStore(
@@ -180,8 +178,7 @@ public final class SharedStore {
             head.headers().get(HttpHeader.DATE))) {
       return theirs;
     }
-    Version version =
-        new Version(head.key(), head.variant(), entry.digest(), head.received().toEpochMilli());
+    CopyVersion version = CopyVersion.of(entry);
     Sealed known = signed.getIfPresent(version);
     if (known == null) {
       known = sign(entry, theirs == null ? null : theirs.fetcher());

@@ -13,6 +13,7 @@ import org.eclipse.jetty.http.HttpStatus;
 import squirrel.agent.http.Provenance;
 import squirrel.agent.keys.Member;
 import squirrel.agent.keys.internal.Signed;
+import squirrel.agent.share.internal.common.CopyVersion;
 import squirrel.agent.share.internal.common.SharedStore;
 import squirrel.agent.share.internal.common.Testimony;
 import squirrel.agent.share.rules.Form;
@@ -37,13 +38,11 @@ public final class WitnessStore {
 
   private static final int REMEMBERED = 512;
 
-  private record Version(ObjectKey key, String variant, Digest digest, long received) {}
-
   private final Member member;
   private final Store store;
   private final Conduct conduct;
   private final SharedStore copies;
-  private final Cache<Version, Signed> signed =
+  private final Cache<CopyVersion, Signed> signed =
       Caffeine.newBuilder().executor(Runnable::run).maximumSize(REMEMBERED).build();
   private final Cache<String, Digest> decoded =
       Caffeine.newBuilder().executor(Runnable::run).maximumSize(REMEMBERED).build();
@@ -121,9 +120,7 @@ public final class WitnessStore {
   }
 
   private Optional<Signed> own(Entry entry) {
-    Head head = entry.head();
-    Version version =
-        new Version(head.key(), head.variant(), entry.digest(), head.received().toEpochMilli());
+    CopyVersion version = CopyVersion.of(entry);
     Optional<Signed> statement =
         Optional.ofNullable(signed.getIfPresent(version)).or(() -> sign(entry));
     statement.ifPresent(made -> signed.put(version, made));
