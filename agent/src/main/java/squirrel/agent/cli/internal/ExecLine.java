@@ -2,8 +2,6 @@ package squirrel.agent.cli.internal;
 
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import squirrel.agent.config.FileErrors;
@@ -66,23 +64,12 @@ public record ExecLine(List<String> command, boolean quiet, boolean ifRunning) {
         Child.run(
             new Invocation(ready.words(), ready.environment(), ready.folder(), ready.home()), err);
     try (link) {
-      if (!quiet && errorsGoToATerminal()) {
+      if (!quiet && Terminal.isOnStderr()) {
         err.println("squirrel: " + link.report());
       }
     } catch (IOException stopped) {
       // The agent has gone, and its figures with it. The command's own status stands.
     }
     return status;
-  }
-
-  /** Java knows only whether input and output are both a terminal. */
-  @SuppressWarnings("SystemConsoleNull") // Java 17 has no other way to ask.
-  private static boolean errorsGoToATerminal() {
-    try {
-      String target = Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString();
-      return target.startsWith("/dev/pts/") || target.startsWith("/dev/tty");
-    } catch (IOException | UnsupportedOperationException notLinux) {
-      return System.console() != null;
-    }
   }
 }

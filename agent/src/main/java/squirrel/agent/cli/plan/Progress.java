@@ -2,11 +2,9 @@ package squirrel.agent.cli.plan;
 
 import com.google.common.base.Ascii;
 import com.google.common.base.Strings;
-import java.io.IOException;
 import java.io.PrintWriter;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import picocli.CommandLine.Model.CommandSpec;
+import squirrel.agent.cli.internal.Terminal;
 
 /** A progress bar on stderr, drawn only on a terminal. */
 final class Progress implements AutoCloseable {
@@ -23,7 +21,7 @@ final class Progress implements AutoCloseable {
   }
 
   static Progress on(CommandSpec command) {
-    return new Progress(command.commandLine().getErr(), stderrIsTerminal());
+    return new Progress(command.commandLine().getErr(), Terminal.isOnStderr());
   }
 
   void show(String task, double done) {
@@ -42,16 +40,5 @@ final class Progress implements AutoCloseable {
   @Override
   public void close() {
     show("");
-  }
-
-  /** Java only knows whether stdin and stdout both are, and a log often comes through a pipe. */
-  @SuppressWarnings("SystemConsoleNull") // Its replacement needs Java 22.
-  private static boolean stderrIsTerminal() {
-    try {
-      String device = Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString();
-      return device.startsWith("/dev/pts/") || device.startsWith("/dev/tty");
-    } catch (IOException | UnsupportedOperationException e) {
-      return System.console() != null;
-    }
   }
 }
